@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <memory>
 
-#include "gateway/descriptor.hpp"
-#include "gateway/input.hpp"
+#include "base/descriptor.hpp"
+#include "base/input.hpp"
 
 namespace asigw::api {
 namespace {
@@ -21,7 +21,7 @@ constexpr const char* no_password =
 std::string random_text(std::size_t length) {
   std::string text(length, '\0');
   if (::getrandom(text.data(), length, 0) != static_cast<ssize_t>(length)) {
-    gateway::throw_errno("cannot get random numbers");
+    base::throw_errno("cannot get random numbers");
   }
   for (char& c : text) {
     c = "abcdefghijkmnpqrstuvwxyz23456789"[c & 31];
@@ -55,7 +55,7 @@ std::string new_hash(const std::string& password) {
 
 std::string password_in(const Request& request, std::size_t min_length) {
   const nlohmann::json body = request.json();
-  const gateway::Input input(body);
+  const base::Input input(body);
   input.allow_keys({"password"});
   // The messages must not repeat it.
   std::string password =
@@ -70,7 +70,7 @@ std::string password_in(const Request& request, std::size_t min_length) {
 
 }  // namespace
 
-Access::Access(Router& router, gateway::Workshop& workshop, gateway::Offload offload)
+Access::Access(Router& router, gateway::Workshop& workshop, base::Offload offload)
     : workshop_(workshop), gateway_(workshop.gateway()), offload_(std::move(offload)) {
   router.set_guard([this](const Caller& caller) -> std::optional<Response> {
     if (may_change(caller)) {
@@ -142,7 +142,7 @@ void Access::log_in(const Request& request, const Router::Responder& respond) {
 
 Response Access::open_session(const Caller& caller, bool password_right) {
   if (!password_right) {
-    gateway_.report(gateway::Severity::warning, "login_failed",
+    gateway_.report(store::Severity::warning, "login_failed",
                     caller.source() + " gave a wrong password");
     return Response::error(401, "wrong password");
   }
@@ -156,7 +156,7 @@ Response Access::open_session(const Caller& caller, bool password_right) {
 
 void Access::set_password(const Request& request, const Router::Responder& respond) {
   const auto secret = std::make_shared<std::string>(password_in(request, min_password));
-  const auto store = [secret](gateway::Settings& settings) {
+  const auto store = [secret](store::Settings& settings) {
     settings.password_hash = *secret;
     return secret->empty() ? asi::Outcome::refusal("the password could not be hashed")
                            : asi::Outcome{};

@@ -4,6 +4,7 @@
 #include <list>
 
 #include "api/router.hpp"
+#include "base/offload.hpp"
 
 namespace asigw::api {
 
@@ -19,7 +20,7 @@ class Access {
   static constexpr std::size_t attempts_in_all = 30;
 
   /// Adds its routes, and guards all others. Hashing is slow, and goes through `offload`.
-  Access(Router& router, gateway::Workshop& workshop, gateway::Offload offload);
+  Access(Router& router, gateway::Workshop& workshop, base::Offload offload);
 
   /// Makes a password that holds while none is stored, and until the daemon stops.
   std::string make_temporary_password();
@@ -44,7 +45,7 @@ class Access {
 
   gateway::Workshop& workshop_;
   gateway::Gateway& gateway_;
-  gateway::Offload offload_;
+  base::Offload offload_;
   std::string temporary_password_;
   std::list<Session> sessions_;
   std::deque<Attempt> attempts_;

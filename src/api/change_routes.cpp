@@ -1,10 +1,11 @@
 #include "api/routes.hpp"
-#include "gateway/input.hpp"
+#include "base/input.hpp"
+#include "store/asi_json.hpp"
 
 namespace asigw::api {
 namespace {
 
-using gateway::Input;
+using base::Input;
 
 /// One request for a change.
 struct Change {
@@ -53,7 +54,7 @@ constexpr std::array<Property, 6> circuit_properties = {{
      }},
     {"los",
      [](const Change& c, const Input& v) {
-       c.workshop.set_offline_list(c.actor, c.circuit(), asi::SlaveList::all(), v.slave_list(),
+       c.workshop.set_offline_list(c.actor, c.circuit(), asi::SlaveList::all(), store::read_list(v),
                                    c.done);
      }},
 }};
@@ -65,7 +66,7 @@ constexpr std::array<Property, 7> slave_properties = {{
      }},
     {"address",
      [](const Change& c, const Input& v) {
-       c.workshop.change_address(c.actor, c.circuit(), c.slave(), v.address(), c.done);
+       c.workshop.change_address(c.actor, c.circuit(), c.slave(), store::read_address(v), c.done);
      }},
     {"parameter",
      [](const Change& c, const Input& v) {
@@ -78,7 +79,8 @@ constexpr std::array<Property, 7> slave_properties = {{
     {"projected_profile",
      [](const Change& c, const Input& v) {
        c.workshop.project(c.actor, c.circuit(), c.slave(),
-                          v.is_null() ? std::nullopt : std::optional(v.profile()), c.done);
+                          v.is_null() ? std::nullopt : std::optional(store::read_profile(v)),
+                          c.done);
      }},
     {"offline_on_error",
      [](const Change& c, const Input& v) {
@@ -129,7 +131,7 @@ void test_outputs(const Change& change) {
                     : asi::Outcome::refusal("the output test has ended"));
     return;
   }
-  const asi::SlaveAddress address = input.at("address").address();
+  const asi::SlaveAddress address = store::read_address(input.at("address"));
   if (const auto channel = input.find("channel")) {
     const auto index = static_cast<unsigned>(channel->integer(1, 4) - 1);
     const auto value = static_cast<std::uint16_t>(input.at("value").integer(-0x8000, 0xFFFF));
@@ -169,16 +171,16 @@ void add_change_routes(Router& router, gateway::Workshop& workshop) {
   });
   add("POST", "/factory-reset", [](const Change& c) { c.workshop.factory_reset(c.actor, c.done); });
   add("PUT", "/backup", [](const Change& c) {
-    c.workshop.restore(c.actor, gateway::Backup::decode(c.request.body), c.done);
+    c.workshop.restore(c.actor, store::Backup::decode(c.request.body), c.done);
   });
   router.add(
       {"GET", "/api/v1/backup", [](const Request& request, const Router::Responder& respond) {
-         gateway::Store& store = request.gateway.store();
+         store::Store& store = request.gateway.store();
          if (!store.failure().empty()) {
            throw HttpError(409, store.failure());
          }
          respond(
-             {200, gateway::Backup{request.gateway.circuits().size(), store.settings()}.encode()});
+             {200, store::Backup{request.gateway.circuits().size(), store.settings()}.encode()});
        }});
 }
 

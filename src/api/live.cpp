@@ -11,7 +11,7 @@ std::string server_event(const std::string& name, const std::string& data) {
 
 }  // namespace
 
-LiveStream::LiveStream(const gateway::Workshop& workshop, const gateway::History& history)
+LiveStream::LiveStream(const gateway::Workshop& workshop, const store::History& history)
     : workshop_(workshop), history_(history) {
   add_source("gateway", [&workshop] { return describe_gateway(workshop.gateway()); });
 }
@@ -41,7 +41,7 @@ void LiveStream::tick() {
   }
 
   const auto events = std::make_shared<std::string>();
-  for (auto record = std::ranges::upper_bound(records, sent, {}, &gateway::History::Record::id);
+  for (auto record = std::ranges::upper_bound(records, sent, {}, &store::History::Record::id);
        record != records.end(); ++record) {
     *events += server_event("log", record->json);
   }

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "api/router.hpp"
-#include "gateway/history.hpp"
+#include "store/history.hpp"
 
 namespace asigw::api {
 
@@ -23,7 +23,7 @@ class LiveStream {
 
   static constexpr std::size_t max_listeners = 32;
 
-  LiveStream(const gateway::Workshop& workshop, const gateway::History& history);
+  LiveStream(const gateway::Workshop& workshop, const store::History& history);
 
   /// An event of this name is sent whenever what `describe` gives has changed.
   void add_source(std::string name, std::function<nlohmann::json()> describe);
@@ -40,7 +40,7 @@ class LiveStream {
   };
 
   const gateway::Workshop& workshop_;
-  const gateway::History& history_;
+  const store::History& history_;
   std::vector<Source> sources_;
   std::list<std::weak_ptr<Listener>> listeners_;
   std::uint64_t last_record_ = 0;

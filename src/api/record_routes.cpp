@@ -4,7 +4,7 @@
 namespace asigw::api {
 namespace {
 
-void get_history(const gateway::History& history, const Request& request,
+void get_history(const store::History& history, const Request& request,
                  const Router::Responder& respond) {
   const auto& records = history.records();
   const std::uint64_t after = request.number("after").value_or(0);
@@ -20,7 +20,7 @@ void get_history(const gateway::History& history, const Request& request,
 }
 
 nlohmann::json get_trace(const Request& request) {
-  const gateway::Trace& trace = request.circuit().trace();
+  const asi::Trace& trace = request.circuit().trace();
   const std::uint64_t first =
       request.number("from").value_or(trace.count() - std::min<std::uint64_t>(trace.count(), 64));
   const auto only =
@@ -34,7 +34,7 @@ nlohmann::json get_trace(const Request& request) {
     const bool error = result.collision ||
                        (!result.ok() && (result.heard() || result.slot != asi::Slot::inclusion));
     if (only.value_or(result.address) == result.address && (error || !errors_only)) {
-      telegrams.push_back({{"number", number}, {"text", gateway::decode(result)}});
+      telegrams.push_back({{"number", number}, {"text", asi::decode(result)}});
     }
   }
   return {{"telegrams", telegrams}, {"next", trace.count()}, {"missed", first_kept - first}};
@@ -66,7 +66,7 @@ void get_diagnosis(const Request& request, const Router::Responder& respond) {
 
 }  // namespace
 
-void add_record_routes(Router& router, const gateway::History& history) {
+void add_record_routes(Router& router, const store::History& history) {
   router.add({"GET", "/api/v1/history",
               [&history](const Request& request, const Router::Responder& respond) {
                 get_history(history, request, respond);

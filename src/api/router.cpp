@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "gateway/input.hpp"
+#include "base/input.hpp"
+#include "store/asi_json.hpp"
 
 namespace asigw::api {
 namespace {
@@ -40,13 +41,13 @@ gateway::Circuit& Request::circuit() const {
       return candidate;
     }
   }
-  throw HttpError(404, "there is no circuit " + gateway::quote(name) + ": the gateway has " +
+  throw HttpError(404, "there is no circuit " + base::quote(name) + ": the gateway has " +
                            std::to_string(gateway.circuits().size()) + ", counted from 1");
 }
 
 asi::SlaveAddress Request::address() const {
   const nlohmann::json name = parameters.at("address");
-  return gateway::Input(name).address();
+  return store::read_address(base::Input(name));
 }
 
 std::optional<std::uint64_t> Request::number(const std::string& name) const {
@@ -54,7 +55,7 @@ std::optional<std::uint64_t> Request::number(const std::string& name) const {
     return std::nullopt;
   }
   const nlohmann::json text = parameters.at(name);
-  return gateway::Input(text, name).integer(0, std::int64_t{1} << 53);
+  return base::Input(text, name).integer(0, std::int64_t{1} << 53);
 }
 
 gateway::Actor Request::actor() const {
@@ -65,7 +66,7 @@ gateway::Actor Request::actor() const {
   return {caller.source(), force};
 }
 
-nlohmann::json Request::json() const { return gateway::parse_json(body.empty() ? "{}" : body); }
+nlohmann::json Request::json() const { return base::parse_json(body.empty() ? "{}" : body); }
 
 std::string dump(const nlohmann::json& value) {
   return value.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
@@ -123,7 +124,7 @@ void Router::handle(const Caller& caller, std::string_view method, std::string_v
       route.handler(request, respond);
     } catch (const HttpError& error) {
       respond(Response::error(error.status, error.what()));
-    } catch (const gateway::InputError& error) {
+    } catch (const base::InputError& error) {
       respond(Response::error(400, error.what()));
     }
     return;
@@ -132,7 +133,7 @@ void Router::handle(const Caller& caller, std::string_view method, std::string_v
     respond(Response::error(405, "this route takes " + allowed));
     return;
   }
-  nlohmann::json refusal = {{"error", "there is no route " + gateway::quote(target)}};
+  nlohmann::json refusal = {{"error", "there is no route " + base::quote(target)}};
   for (const Route& route : routes_) {
     refusal["routes"].push_back(route.method + " " + route.path);
   }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/router.hpp"
-#include "gateway/history.hpp"
+#include "store/history.hpp"
 
 // Each of these is defined in the file of its name. No GET clears anything that a host reads.
 namespace asigw::api {
@@ -12,7 +12,7 @@ void add_change_routes(Router& router, gateway::Workshop& workshop);
 void add_control_routes(Router& router, gateway::Workshop& workshop);
 nlohmann::json describe_control(gateway::Gateway& gateway);
 /// The history, the trace, a monitor's diagnosis, and the live stream.
-void add_record_routes(Router& router, const gateway::History& history);
+void add_record_routes(Router& router, const store::History& history);
 /// The page, and the OpenAPI description.
 void add_web_routes(Router& router);
 void add_metrics(Router& router);

@@ -2,8 +2,9 @@
 
 #include <array>
 
-#include "gateway/input.hpp"
-#include "gateway/version.hpp"
+#include "base/input.hpp"
+#include "base/version.hpp"
+#include "store/asi_json.hpp"
 
 namespace asigw::api {
 namespace {
@@ -116,13 +117,13 @@ json describe_circuit(const gateway::Workshop& workshop, const gateway::Circuit&
                  {"faults", list_faults(workshop, circuit)},
                  {"flags", flags},
                  {"owners", describe_hosts(circuit.ownership().owners())},
-                 {"lds", gateway::encode_list(image.detected)},
-                 {"las", gateway::encode_list(image.active)},
-                 {"lps", gateway::encode_list(projection.projected)},
-                 {"lpf", gateway::encode_list(image.peripheral_faults)},
-                 {"los", gateway::encode_list(projection.offline_on_error)},
-                 {"delta", gateway::encode_list(master.delta())},
-                 {"duplicates", gateway::encode_list(master.verdict().duplicates)}};
+                 {"lds", store::encode_list(image.detected)},
+                 {"las", store::encode_list(image.active)},
+                 {"lps", store::encode_list(projection.projected)},
+                 {"lpf", store::encode_list(image.peripheral_faults)},
+                 {"los", store::encode_list(projection.offline_on_error)},
+                 {"delta", store::encode_list(master.delta())},
+                 {"duplicates", store::encode_list(master.verdict().duplicates)}};
   result["slaves"] = std::move(slaves);
   return result;
 }
@@ -136,8 +137,7 @@ json signed_values(std::span<const std::uint16_t> values) {
 }
 
 json describe_gateway(const gateway::Gateway& gateway) {
-  return {{"version", gateway::version().text},
-          {"hosts", describe_hosts(gateway.connected_hosts())}};
+  return {{"version", base::version().text}, {"hosts", describe_hosts(gateway.connected_hosts())}};
 }
 
 void add_status_routes(Router& router, const gateway::Workshop& workshop) {

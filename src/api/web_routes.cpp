@@ -1,5 +1,5 @@
 #include "api/routes.hpp"
-#include "gateway/json_text.hpp"
+#include "base/json_text.hpp"
 
 namespace asigw::api {
 namespace {
@@ -26,7 +26,7 @@ std::string_view media_type(std::string_view name) {
 void send_file(std::string_view name, const Router::Responder& respond) {
   const auto file = std::ranges::find(web_files, name, &WebFile::name);
   if (file == web_files.end()) {
-    throw HttpError(404, "the page has no file " + gateway::quote(name));
+    throw HttpError(404, "the page has no file " + base::quote(name));
   }
   respond({200, std::string(file->content), media_type(name)});
 }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "gateway/settings.hpp"
+#include "store/settings.hpp"
 
 namespace asigw::cip {
 namespace {
@@ -13,7 +13,7 @@ using Kind = Part::Kind;
 constexpr unsigned first_original = 100;
 constexpr unsigned original_inputs = 36;
 constexpr unsigned first_own = 200;
-constexpr unsigned own_inputs = 3 * gateway::max_circuits;
+constexpr unsigned own_inputs = 3 * store::max_circuits;
 
 struct KindInfo {
   std::size_t input_size;
@@ -55,12 +55,12 @@ std::vector<Part> original_parts(unsigned number) {
 
 /// Three groups of one assembly for each circuit.
 std::vector<Part> own_parts(unsigned number) {
-  const unsigned circuit = number % gateway::max_circuits;
-  if (number < gateway::max_circuits) {
+  const unsigned circuit = number % store::max_circuits;
+  if (number < store::max_circuits) {
     return {
         {Kind::digital_a, circuit}, {Kind::digital_b, circuit}, {Kind::analog_last_three, circuit}};
   }
-  return {{number < 2 * gateway::max_circuits ? Kind::analog_from_ten : Kind::safety, circuit}};
+  return {{number < 2 * store::max_circuits ? Kind::analog_from_ten : Kind::safety, circuit}};
 }
 
 }  // namespace

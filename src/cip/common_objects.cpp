@@ -14,8 +14,7 @@ void write_identity_attribute(const Device& device, unsigned index, Writer& out)
     out.u32(identity.serial);
   } else {
     const std::array words = {identity.vendor, identity.device_type, identity.product_code,
-                              gateway::word_of(identity.minor, identity.major),
-                              device.status_word()};
+                              base::word_of(identity.minor, identity.major), device.status_word()};
     out.u16(words.at(index));
   }
 }
@@ -43,7 +42,7 @@ void reset_identity(const Call& call) {
     return;
   }
   call.device.gateway.store().update(
-      [prefix = call.device.options.settings](gateway::Settings& settings) {
+      [prefix = call.device.options.settings](store::Settings& settings) {
         std::erase_if(settings.values,
                       [&](const auto& entry) { return entry.first.starts_with(prefix); });
         return asi::Outcome{};

@@ -68,8 +68,7 @@ void Device::read_part(const Part& part, bool output, Host& host, Writer& out) {
       const asi::WordTable& words = output ? master.words().outputs : master.words().inputs;
       for (std::size_t byte = 0; byte < part.size; byte += 2) {
         const std::uint16_t value = words.at(analog_slave_at(part, byte)).at(byte / 2 % 4);
-        out.u16(options.analog_high_byte_first ? gateway::word_of(value & 0xFFU, value >> 8)
-                                               : value);
+        out.u16(options.analog_high_byte_first ? base::word_of(value & 0xFFU, value >> 8) : value);
       }
       break;
     }
@@ -120,7 +119,7 @@ void Device::write_part(const Part& part, Host& host, ConstByteSpan data) {
       const std::size_t high = options.analog_high_byte_first ? 0 : 1;
       for (std::size_t byte = 0; byte < part.size; byte += 2) {
         circuit.set_word_output(asi::SlaveAddress(analog_slave_at(part, byte)), byte / 2 % 4,
-                                gateway::word_of(data[byte + high], data[byte + 1 - high]));
+                                base::word_of(data[byte + high], data[byte + 1 - high]));
       }
       break;
     }
@@ -154,7 +153,7 @@ void Device::store(std::string_view name, std::uint32_t value, std::uint32_t fal
 }
 
 void Device::warn(std::string_view event, const std::string& text) {
-  gateway.report(gateway::Severity::warning, event, std::string(options.network) + " " + text);
+  gateway.report(store::Severity::warning, event, std::string(options.network) + " " + text);
 }
 
 }  // namespace asigw::cip

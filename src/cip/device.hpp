@@ -50,7 +50,7 @@ class Device {
   Hosts hosts{gateway, options};
 
  private:
-  std::array<std::uint8_t, gateway::max_circuits> command_flags_{};  ///< F0 to F3, as last written
+  std::array<std::uint8_t, store::max_circuits> command_flags_{};  ///< F0 to F3, as last written
 };
 
 }  // namespace asigw::cip

@@ -1,7 +1,7 @@
 #include "cip/eds.hpp"
 
+#include "base/bits.hpp"
 #include "cip/bytes.hpp"
-#include "gateway/bits.hpp"
 
 namespace asigw::cip {
 
@@ -27,7 +27,7 @@ std::string eds_name(const Assembly& assembly) {
 }
 
 std::string eds_path(const Assembly& assembly) {
-  return eds_string("20 04 24 " + gateway::hex_digits(assembly.instance) + " 30 03");
+  return eds_string("20 04 24 " + base::hex_digits(assembly.instance) + " 30 03");
 }
 
 std::string eds_header(const Identity& identity, std::string_view network) {

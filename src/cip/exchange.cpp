@@ -1,15 +1,15 @@
 #include "cip/exchange.hpp"
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 
 namespace asigw::cip {
 namespace {
 
 /// No class has an instance beyond the last slave of the last circuit.
-constexpr std::uint32_t highest_instance = asi::SlaveAddress::count * gateway::max_circuits;
+constexpr std::uint32_t highest_instance = asi::SlaveAddress::count * store::max_circuits;
 
 std::string describe_request(const Request& request) {
-  return "service 0x" + gateway::hex_digits(request.service) + " on class 0x" +
-         gateway::hex_digits(request.class_id) + ", instance " + std::to_string(request.instance) +
+  return "service 0x" + base::hex_digits(request.service) + " on class 0x" +
+         base::hex_digits(request.class_id) + ", instance " + std::to_string(request.instance) +
          (request.attribute ? ", attribute " + std::to_string(*request.attribute) : "");
 }
 
@@ -211,14 +211,14 @@ asi::Completion Exchange::defer(const Host& host, std::string_view action) {
 }
 
 void Exchange::log(const Host& host, const std::string& request) {
-  std::string status = "0x" + gateway::hex_digits(static_cast<unsigned>(result_.status));
+  std::string status = "0x" + base::hex_digits(static_cast<unsigned>(result_.status));
   if (!result_.extended.empty()) {
-    status += "/0x" + gateway::hex_digits(result_.extended.front(), 4);
+    status += "/0x" + base::hex_digits(result_.extended.front(), 4);
   }
   // Apart, so that a tool that probes for objects cannot crowd a refused PLC out of the log.
   const bool connection = result_.status == Status::connection_failure;
   device_.gateway.report(
-      gateway::Severity::warning, connection ? "connection_refused" : "request_refused",
+      store::Severity::warning, connection ? "connection_refused" : "request_refused",
       host.id.to_string() + " was refused " + request + " with " + status + ": " + result_.why);
 }
 

@@ -4,12 +4,12 @@
 
 #include <array>
 
-#include "gateway/file_system.hpp"
+#include "base/file_system.hpp"
 
 namespace asigw::cip {
 namespace {
 
-void read_identity(const gateway::Input& input, Identity& identity) {
+void read_identity(const base::Input& input, Identity& identity) {
   input.allow_keys({"vendor", "device_type", "product_code", "major_revision", "minor_revision",
                     "serial", "name"});
   input.read("vendor", identity.vendor, 1);
@@ -25,7 +25,7 @@ void read_identity(const gateway::Input& input, Identity& identity) {
 
 }  // namespace
 
-void Options::read_common(const gateway::Input& section, std::vector<std::string_view> own_keys) {
+void Options::read_common(const base::Input& section, std::vector<std::string_view> own_keys) {
   own_keys.insert(own_keys.end(), {"identity", "analog_byte_order", "explicit_watchdog_ms"});
   section.allow_keys(own_keys);
   if (const auto input = section.find("identity")) {
@@ -47,7 +47,7 @@ void Identity::complete() {
   ::gethostname(host.data(), host.size() - 1);
   std::string machine = host.data();
   try {
-    const auto id = gateway::FileSystem().read("/etc/machine-id", 256);
+    const auto id = base::FileSystem().read("/etc/machine-id", 256);
     machine = id && !id->empty() ? *id : machine;
   } catch (const std::exception&) {
     // The host name will do.

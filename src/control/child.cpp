@@ -11,15 +11,15 @@
 #include <cstring>
 #include <map>
 
-#include "gateway/descriptor.hpp"
+#include "base/descriptor.hpp"
 #include "net/alarm.hpp"
 #include "net/watch.hpp"
 
 namespace asigw::control {
 namespace {
 
-using gateway::Descriptor;
-using gateway::throw_errno;
+using base::Descriptor;
+using base::throw_errno;
 
 /// Kills processes, and collects them later, because a process takes its time to die.
 class Reaper {
@@ -41,7 +41,7 @@ class Reaper {
     int status = 0;
     const pid_t result = ::waitpid(pid, &status, WNOHANG);
     if (result == pid && unexplained) {
-      gateway_.report(gateway::Severity::error, "control_ended",
+      gateway_.report(store::Severity::error, "control_ended",
                       "the control program's process " +
                           (WIFSIGNALED(status)
                                ? "was ended by signal " + std::to_string(WTERMSIG(status)) + " (" +

@@ -6,7 +6,7 @@
 
 namespace asigw::control {
 
-using gateway::Severity;
+using store::Severity;
 namespace flag = gateway::control_flag;
 
 Engine::Engine(gateway::Gateway& gateway, Options options, Disk disk, Launch launch)

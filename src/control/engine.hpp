@@ -55,7 +55,7 @@ class Engine final : public FrontEnd, private gateway::ControlEngine {
   /// Ends the process and clears its outputs. They stay claimed.
   void halt(State state, std::string reason);
   void fail(const std::string& cause);
-  void report(gateway::Severity severity, std::string_view name, const std::string& text);
+  void report(store::Severity severity, std::string_view name, const std::string& text);
 
   gateway::Gateway& gateway_;
   Options options_;

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <boost/crc.hpp>
 
-#include "gateway/json_text.hpp"
+#include "base/json_text.hpp"
 
 namespace asigw::control {
 namespace {
 
-using gateway::InputError;
+using base::InputError;
 
 constexpr std::size_t version_at = 8;
 constexpr std::size_t size_at = 12;

@@ -22,7 +22,7 @@ struct Envelope {
   std::string content;
 
   std::string seal(std::string_view magic) const;
-  /// These two throw gateway::InputError.
+  /// These two throw base::InputError.
   static Envelope open(std::string_view magic, std::string_view file);
   /// The size of the file that begins like this, once its header is complete.
   static std::optional<std::size_t> announced_size(std::string_view magic, std::string_view start);

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cstring>
 
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 
 namespace asigw::control {
 namespace {
 
 constexpr std::size_t first_counter_flag = 96;
 
-static_assert(wire::circuit_places == gateway::max_circuits);
+static_assert(wire::circuit_places == store::max_circuits);
 static_assert(ASIGW_MAILBOX_SIZE == gateway::CommandInterface::max_size);
 static_assert(sizeof(asigw_circuit::analog_inputs) == sizeof(asi::WordTable));
 static_assert(sizeof(asigw_image::flags) == sizeof(gateway::SharedState::flag_memory));
@@ -43,8 +43,8 @@ void take_outputs(const asigw_circuit& view, gateway::Circuit& circuit) {
 }
 
 void put_counter(std::span<std::uint8_t> flags, std::size_t n, std::uint16_t value) {
-  flags[first_counter_flag + 2 * n] = gateway::high_byte(value);
-  flags[first_counter_flag + 2 * n + 1] = gateway::low_byte(value);
+  flags[first_counter_flag + 2 * n] = base::high_byte(value);
+  flags[first_counter_flag + 2 * n + 1] = base::low_byte(value);
 }
 
 }  // namespace
@@ -93,7 +93,7 @@ void Exchange::show_counters() {
   for (std::size_t n = 0; mapped && n < std::size(call_.image.counters); ++n) {
     const std::size_t place = first_counter_flag + 2 * n;
     if (counters_mapped_) {
-      call_.image.counters[n] = gateway::word_of(flags[place], flags[place + 1]);
+      call_.image.counters[n] = base::word_of(flags[place], flags[place + 1]);
     } else {
       put_counter(flags, n, call_.image.counters[n]);
     }
@@ -114,7 +114,7 @@ void Exchange::take_memory(const asigw_image& image) {
   auto& flags = gateway_.shared().flag_memory;
   for (std::size_t n = 0; n < flags.size(); ++n) {
     const unsigned changed = image.flags[n] ^ call_.image.flags[n];
-    flags[n] = gateway::low_byte((flags[n] & ~changed) | (image.flags[n] & changed));
+    flags[n] = base::low_byte((flags[n] & ~changed) | (image.flags[n] & changed));
   }
   for (std::size_t n = 0; n < std::size(image.counters); ++n) {
     const std::uint16_t value = image.counters[n];

@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "asigw/control.h"
+#include "base/json_text.hpp"
 #include "control/envelope.hpp"
-#include "gateway/json_text.hpp"
 
 /// The linker's name for the ELF header of the running executable.
 extern "C" const ElfW(Ehdr) __ehdr_start;
@@ -17,7 +17,7 @@ extern "C" const ElfW(Ehdr) __ehdr_start;
 namespace asigw::control {
 namespace {
 
-using gateway::InputError;
+using base::InputError;
 using ElfHeader = ElfW(Ehdr);
 using Segment = ElfW(Phdr);
 using Section = ElfW(Shdr);
@@ -90,7 +90,7 @@ void check_version_marks(std::string_view marks) {
 void check_needed(std::string_view name) {
   constexpr std::array present = {"libc.so.", "libm.so.", "libgcc_s.so.", "ld-linux"};
   if (std::ranges::none_of(present, [&](const char* start) { return name.starts_with(start); })) {
-    throw InputError("the program needs the library " + gateway::quote(name) +
+    throw InputError("the program needs the library " + base::quote(name) +
                      "; link all but libc and libm statically");
   }
 }

@@ -16,7 +16,7 @@ struct Library {
   std::uint64_t init_array = 0;
   std::uint64_t init_array_size = 0;
 
-  /// Throws gateway::InputError unless it is whole, for this processor and this `control.h`.
+  /// Throws base::InputError unless it is whole, for this processor and this `control.h`.
   static Library inspect(std::string_view elf);
 };
 
@@ -25,7 +25,7 @@ struct Program {
   std::string file;  ///< in its envelope
   Library library;
 
-  /// Takes an envelope or a bare library. Throws gateway::InputError.
+  /// Takes an envelope or a bare library. Throws base::InputError.
   static Program read(std::string_view bytes);
 };
 

@@ -54,7 +54,7 @@ void Loader::load_piece(const gateway::HostId& host, std::size_t offset, std::st
   std::optional<std::size_t> size;
   try {
     size = Envelope::announced_size(Envelope::program_magic, pieces_);
-  } catch (const gateway::InputError& error) {
+  } catch (const base::InputError& error) {
     pieces_.clear();
     done(error.what());
     return;
@@ -66,7 +66,7 @@ void Loader::load_piece(const gateway::HostId& host, std::size_t offset, std::st
   load(std::exchange(pieces_, {}).substr(0, *size),
        [this, host, done = std::move(done)](const std::string& failure) {
          if (failure.empty()) {
-           gateway_.report(gateway::Severity::info, gateway::change_event,
+           gateway_.report(store::Severity::info, store::change_event,
                            host.to_string() + ": load a control program");
          }
          done(failure);

@@ -4,10 +4,11 @@
 #include <functional>
 #include <memory>
 
+#include "base/file_system.hpp"
+#include "base/offload.hpp"
 #include "control/library.hpp"
 #include "control/wire.hpp"
-#include "gateway/file_system.hpp"
-#include "gateway/store.hpp"
+#include "store/store.hpp"
 
 namespace asigw::control {
 
@@ -28,9 +29,9 @@ using Launch =
 
 /// The directory for the program and its retained bytes.
 struct Disk {
-  gateway::FileSystem& files;
+  base::FileSystem& files;
   std::filesystem::path directory;
-  gateway::Offload offload;
+  base::Offload offload;
 
   /// Replaces a file whole or not at all, or removes it if there is no content. `done` gets the
   /// cause of a failure, or nothing.

@@ -6,7 +6,7 @@
 
 namespace asigw::control {
 
-Retained::Retained(const Disk& disk, gateway::EventSink& events, asi::Time interval)
+Retained::Retained(const Disk& disk, store::EventSink& events, asi::Time interval)
     : disk_(disk), events_(events), interval_(interval) {
   try {
     if (const auto file = disk_.files.read(disk_.directory / file_name, Envelope::max_size)) {
@@ -40,7 +40,7 @@ void Retained::save() {
                   --writes_;
                   if (!failure.empty()) {
                     saved_.reset();
-                    events_.report({gateway::Severity::error, "store_failed",
+                    events_.report({store::Severity::error, "store_failed",
                                     "the retained bytes are not stored yet: " + failure});
                   }
                 });

@@ -14,7 +14,7 @@ class Retained {
   static constexpr const char* file_name = "control.retained";
 
   /// Reads the file, which blocks.
-  Retained(const Disk& disk, gateway::EventSink& events, asi::Time interval);
+  Retained(const Disk& disk, store::EventSink& events, asi::Time interval);
 
   /// Why the file was unusable, or empty.
   const std::string& damage() const { return damage_; }
@@ -32,7 +32,7 @@ class Retained {
 
  private:
   const Disk& disk_;
-  gateway::EventSink& events_;
+  store::EventSink& events_;
   asi::Time interval_;
   asi::Time next_save_{};
   Bytes bytes_{};

@@ -9,10 +9,10 @@
 #include <iterator>
 #include <sstream>
 
+#include "base/descriptor.hpp"
+#include "base/file_system.hpp"
 #include "control/envelope.hpp"
 #include "ctl/client.hpp"
-#include "gateway/descriptor.hpp"
-#include "gateway/file_system.hpp"
 
 namespace asigw::ctl {
 namespace {
@@ -26,7 +26,7 @@ class ScratchDirectory {
   ScratchDirectory() {
     std::string name = std::filesystem::temp_directory_path() / "asigwctl-XXXXXX";
     if (::mkdtemp(name.data()) == nullptr) {
-      gateway::throw_errno("cannot make " + name);
+      base::throw_errno("cannot make " + name);
     }
     path = name;
   }
@@ -65,7 +65,7 @@ std::string compile_program(const std::string& compiler, const std::vector<std::
   }
   const ScratchDirectory scratch;
   const std::string library = scratch.path / "program.so";
-  gateway::FileSystem files;
+  base::FileSystem files;
   std::filesystem::create_directory(scratch.path / "asigw");
   files.write(scratch.path / "asigw/control.h", control_header);
 

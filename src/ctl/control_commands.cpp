@@ -4,10 +4,10 @@
 #include <iomanip>
 #include <iostream>
 
+#include "base/file_system.hpp"
 #include "control/envelope.hpp"
 #include "ctl/commands.hpp"
 #include "ctl/compile.hpp"
-#include "gateway/file_system.hpp"
 
 namespace asigw::ctl {
 namespace {
@@ -31,8 +31,8 @@ void build_program(const BuildOptions& options) {
 }
 
 void load_program(const Context& context) {
-  const auto file = gateway::FileSystem().read(context.value == "-" ? "/dev/stdin" : context.value,
-                                               Envelope::max_size);
+  const auto file = base::FileSystem().read(context.value == "-" ? "/dev/stdin" : context.value,
+                                            Envelope::max_size);
   if (!file) {
     throw Failure(EX_NOINPUT, context.value + ": there is no such file");
   }

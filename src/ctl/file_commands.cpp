@@ -4,28 +4,28 @@
 
 #include <iostream>
 
+#include "base/file_system.hpp"
+#include "base/json_text.hpp"
 #include "ctl/commands.hpp"
 #include "ctl/import.hpp"
 #include "ctl/table.hpp"
-#include "gateway/file_system.hpp"
-#include "gateway/json_text.hpp"
 
 namespace asigw::ctl {
 namespace {
 
 void restore(const Context& context) {
-  const auto content = gateway::FileSystem().read(
-      context.value == "-" ? "/dev/stdin" : context.value, gateway::max_json_bytes);
+  const auto content = base::FileSystem().read(context.value == "-" ? "/dev/stdin" : context.value,
+                                               base::max_json_bytes);
   if (!content) {
     throw Failure(EX_NOINPUT, context.value + ": there is no such file");
   }
   try {
-    const gateway::Backup backup = gateway::Backup::decode(*content);
+    const store::Backup backup = store::Backup::decode(*content);
     if (context.flag) {
       std::cout << backup.encode();
       return;
     }
-  } catch (const gateway::InputError& error) {
+  } catch (const base::InputError& error) {
     throw Failure(EX_DATAERR, context.value + ": " + error.what());
   }
   send_request(context.socket, "PUT", context.force ? "/backup?force=1" : "/backup", *content);
@@ -76,7 +76,7 @@ void save_file(const std::string& name, const std::string& content) {
     std::cout << content;
     return;
   }
-  gateway::FileSystem files;
+  base::FileSystem files;
   files.write(name + ".new", content);
   files.rename(name + ".new", name);
 }

@@ -98,9 +98,9 @@ asi::Projection read_projection(RemoteGateway& remote, unsigned shift) {
 
 }  // namespace
 
-gateway::Backup import_settings(const std::string& host) {
+store::Backup import_settings(const std::string& host) {
   RemoteGateway remote(host);
-  gateway::Backup backup;
+  store::Backup backup;
   for (asi::Projection& projection : backup.settings.circuits) {
     const auto shift = static_cast<unsigned>(4096 * backup.circuits);
     if (shift != 0 && remote.try_read(4225 + shift, 1).empty()) {
@@ -109,7 +109,7 @@ gateway::Backup import_settings(const std::string& host) {
     projection = read_projection(remote, shift);
     ++backup.circuits;
   }
-  backup.settings.values[std::string(gateway::modbus_watchdog_setting)] = remote.read(2087, 1)[0];
+  backup.settings.values[std::string(store::modbus_watchdog_setting)] = remote.read(2087, 1)[0];
   return backup;
 }
 

@@ -2,12 +2,12 @@
 
 #include <string>
 
-#include "gateway/backup.hpp"
+#include "store/backup.hpp"
 
 namespace asigw::ctl {
 
 /// Reads the stored settings of a running gateway over Modbus TCP. It writes nothing there, and
 /// reads no register that reading clears. `host` may end in ":PORT".
-gateway::Backup import_settings(const std::string& host);
+store::Backup import_settings(const std::string& host);
 
 }  // namespace asigw::ctl

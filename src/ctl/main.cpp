@@ -2,8 +2,8 @@
 
 #include <iostream>
 
+#include "base/version.hpp"
 #include "ctl/commands.hpp"
-#include "gateway/version.hpp"
 
 int main(int argc, char** argv) try {
   CLI::App app("Talks to a running asigwd", "asigwctl");
@@ -15,7 +15,7 @@ int main(int argc, char** argv) try {
   app.add_option("--circuit", context.circuit, "The circuit, counted from 1")->type_name("N");
   app.add_flag("--json", context.json, "Print JSON, for scripts");
   app.add_flag("--force", context.force, "Change a circuit though a host owns its outputs");
-  app.set_version_flag("--version", "asigwctl " + std::string(asigw::gateway::version().text));
+  app.set_version_flag("--version", "asigwctl " + std::string(asigw::base::version().text));
   app.require_subcommand(1);
   app.fallthrough();
   asigw::ctl::add_status_command(app, context);

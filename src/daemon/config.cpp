@@ -5,17 +5,18 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
+#include "base/json_file.hpp"
 #include "daemon/slave_spec.hpp"
 #include "devicenet/server.hpp"
 #include "enip/server.hpp"
-#include "gateway/json_file.hpp"
 #include "modbus/server.hpp"
 #include "profibus/server.hpp"
+#include "store/asi_json.hpp"
 
 namespace asigw::daemon {
 namespace {
 
-using gateway::Input;
+using base::Input;
 
 struct FrontEndSection {
   std::string_view key;
@@ -77,10 +78,10 @@ void read_transfers(const Input& input, CircuitConfig& circuit) {
   input.read("provisional_codings", options.provisional_codings);
   if (const auto monitors = input.find("safety_monitors")) {
     for (const Input& monitor : monitors->items(0, 31)) {
-      if (monitor.address().is_b() || monitor.address().is_zero()) {
+      if (store::read_address(monitor).is_b() || store::read_address(monitor).is_zero()) {
         monitor.expected("an address from 1 to 31");
       }
-      options.safety_monitors.set(monitor.address());
+      options.safety_monitors.set(store::read_address(monitor));
     }
   }
 }
@@ -116,7 +117,7 @@ void check_line_is_free(const Input& input, const CircuitConfig& circuit,
 }
 
 LogConfig read_log(const Input& input) {
-  using gateway::Severity;
+  using store::Severity;
   input.allow_keys({"target", "level"});
   LogConfig log;
   if (const auto target = input.find("target")) {
@@ -174,7 +175,7 @@ std::filesystem::path UioLine::real_device() const {
 }
 
 Config parse_config(std::string_view bytes) {
-  const nlohmann::json document = gateway::parse_json(bytes);
+  const nlohmann::json document = base::parse_json(bytes);
   const Input root(document);
   std::vector<std::string_view> keys = {"$schema", "state_dir", "mirror_dir", "control_socket",
                                         "log",     "outputs",   "circuits",   "http",
@@ -194,7 +195,7 @@ Config parse_config(std::string_view bytes) {
   }
   bool shared_outputs = false;
   read_sharing(root, shared_outputs);
-  for (const Input& circuit : root.at("circuits").items(1, gateway::max_circuits)) {
+  for (const Input& circuit : root.at("circuits").items(1, store::max_circuits)) {
     CircuitConfig next = read_circuit(circuit, shared_outputs);
     check_line_is_free(circuit, next, config.circuits);
     config.circuits.push_back(std::move(next));
@@ -212,7 +213,7 @@ Config parse_config(std::string_view bytes) {
 }
 
 Config load_config(const std::filesystem::path& file) {
-  return gateway::read_json_file(file, parse_config);
+  return base::read_json_file(file, parse_config);
 }
 
 }  // namespace asigw::daemon

@@ -37,7 +37,7 @@ enum class LogTarget : std::uint8_t { automatic, journal, standard_error };
 
 struct LogConfig {
   LogTarget target = LogTarget::automatic;
-  gateway::Severity level = gateway::Severity::info;
+  store::Severity level = store::Severity::info;
 };
 
 struct Config {
@@ -53,7 +53,7 @@ struct Config {
   std::vector<gateway::FrontEndFactory> front_ends;
 };
 
-/// Both throw gateway::InputError. The second puts the file's name first in the message.
+/// Both throw base::InputError. The second puts the file's name first in the message.
 Config parse_config(std::string_view bytes);
 Config load_config(const std::filesystem::path& file);
 

@@ -7,6 +7,7 @@
 #include <boost/asio/signal_set.hpp>
 #include <csignal>
 
+#include "base/version.hpp"
 #include "control/child.hpp"
 #include "control/engine.hpp"
 #include "daemon/lines.hpp"
@@ -15,7 +16,6 @@
 #include "daemon/rate_limit.hpp"
 #include "daemon/state_lock.hpp"
 #include "daemon/tools.hpp"
-#include "gateway/version.hpp"
 
 namespace asigw::daemon {
 namespace {
@@ -23,7 +23,7 @@ namespace {
 namespace asio = boost::asio;
 using namespace std::chrono_literals;
 using boost::system::error_code;
-using gateway::Severity;
+using store::Severity;
 
 /// The lines need a few milliseconds to stop. This is for a disk that hangs.
 constexpr asi::Time shutdown_limit = 3s;
@@ -36,7 +36,7 @@ asi::Time steady_now() {
 /// other.
 class Daemon {
  public:
-  Daemon(const Config& config, gateway::EventSink& log)
+  Daemon(const Config& config, store::EventSink& log)
       : lock_(lock_state_dir(config.state_dir)),
         history_(std::chrono::system_clock::now, log, file_system_, config.state_dir,
                  disk_.offload_from(io_)),
@@ -67,7 +67,7 @@ class Daemon {
     lines_.poll_all();
     keep_house();
     gateway_.report(Severity::info, "started",
-                    "asigwd " + std::string(gateway::version().text) + " is ready");
+                    "asigwd " + std::string(base::version().text) + " is ready");
     sd_notify(0, "READY=1");
     io_.run();
   }
@@ -112,16 +112,16 @@ class Daemon {
     io_.stop();
   }
 
-  gateway::Descriptor lock_;
+  base::Descriptor lock_;
   // One thread runs the loop, and only the disk's worker posts to it from outside.
   asio::io_context io_{BOOST_ASIO_CONCURRENCY_HINT_UNSAFE_IO};
   asio::signal_set signals_{io_, SIGTERM, SIGINT, SIGHUP};
-  gateway::FileSystem file_system_;
+  base::FileSystem file_system_;
   Worker disk_;
-  gateway::History history_;
+  store::History history_;
   RateLimit events_{steady_now, history_};
-  gateway::SettingsFiles files_;
-  gateway::Store store_;
+  store::SettingsFiles files_;
+  store::Store store_;
   gateway::Gateway gateway_;
   gateway::Runtime runtime_{io_, gateway_};
   Lines lines_;

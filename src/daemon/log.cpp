@@ -24,7 +24,7 @@ bool stderr_is_journal() {
          stream == std::to_string(status.st_dev) + ":" + std::to_string(status.st_ino);
 }
 
-void write_to_journal(const gateway::Event& event) {
+void write_to_journal(const store::Event& event) {
   constexpr std::array priorities = {LOG_INFO, LOG_WARNING, LOG_ERR};
   std::vector<std::string> fields = {
       "MESSAGE=" + event.message(),
@@ -44,11 +44,11 @@ void write_to_journal(const gateway::Event& event) {
   sd_journal_sendv(parts.data(), static_cast<int>(parts.size()));
 }
 
-std::function<void(const gateway::Event&)> console_writer() {
+std::function<void(const store::Event&)> console_writer() {
   auto logger = std::make_shared<spdlog::logger>(
       "asigwd", std::make_shared<spdlog::sinks::stderr_color_sink_st>());
   logger->set_pattern("%Y-%m-%d %T.%e %^%-7l%$ %v");
-  return [logger](const gateway::Event& event) {
+  return [logger](const store::Event& event) {
     constexpr std::array levels = {spdlog::level::info, spdlog::level::warn, spdlog::level::err};
     logger->log(levels.at(static_cast<std::size_t>(event.severity)),
                 spdlog::string_view_t(event.message()));
@@ -63,7 +63,7 @@ Log::Log(const LogConfig& config) : level_(config.level) {
   write_ = journal ? write_to_journal : console_writer();
 }
 
-void Log::report(gateway::Event event) {
+void Log::report(store::Event event) {
   if (event.severity < level_) {
     return;
   }
@@ -74,7 +74,7 @@ void Log::report(gateway::Event event) {
   worker_.post([this, event = std::move(event), dropped = std::exchange(dropped_, 0)] {
     if (dropped != 0) {
       write_(
-          {gateway::Severity::warning, "log_overflow",
+          {store::Severity::warning, "log_overflow",
            std::to_string(dropped) + " messages were lost because the log could not be written"});
     }
     write_(event);

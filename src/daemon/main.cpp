@@ -3,8 +3,8 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
+#include "base/version.hpp"
 #include "daemon/daemon.hpp"
-#include "gateway/version.hpp"
 
 int main(int argc, char** argv) try {
   CLI::App app("AS-Interface master and fieldbus gateway", "asigwd");
@@ -14,7 +14,7 @@ int main(int argc, char** argv) try {
       ->type_name("FILE")
       ->capture_default_str();
   app.add_flag("--check", check, "Only validate the configuration");
-  app.set_version_flag("--version", "asigwd " + std::string(asigw::gateway::version().text));
+  app.set_version_flag("--version", "asigwd " + std::string(asigw::base::version().text));
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
@@ -27,7 +27,7 @@ int main(int argc, char** argv) try {
     return EX_OK;
   }
   return asigw::daemon::run(config);
-} catch (const asigw::gateway::InputError& error) {
+} catch (const asigw::base::InputError& error) {
   std::cerr << "asigwd: " << error.what() << '\n';
   return EX_CONFIG;
 } catch (const std::exception& error) {

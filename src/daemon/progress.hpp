@@ -16,7 +16,7 @@ class Progress {
   bool made(const gateway::Gateway& gateway);
 
  private:
-  std::array<std::uint64_t, gateway::max_circuits> transactions_{};
+  std::array<std::uint64_t, store::max_circuits> transactions_{};
 };
 
 }  // namespace asigw::daemon

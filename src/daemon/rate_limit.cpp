@@ -5,8 +5,8 @@
 
 namespace asigw::daemon {
 
-void RateLimit::report(gateway::Event event) {
-  if (event.name == gateway::change_event) {
+void RateLimit::report(store::Event event) {
+  if (event.name == store::change_event) {
     next_.report(std::move(event));
     return;
   }

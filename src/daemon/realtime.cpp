@@ -3,26 +3,26 @@
 #include <sched.h>
 #include <sys/mman.h>
 
-#include "gateway/descriptor.hpp"
+#include "base/descriptor.hpp"
 
 namespace asigw::daemon {
 namespace {
 
 void must_succeed(int result, const char* what) {
   if (result != 0) {
-    gateway::throw_errno(what);
+    base::throw_errno(what);
   }
 }
 
 }  // namespace
 
-Realtime Realtime::read(const gateway::Input& section) {
+Realtime Realtime::read(const base::Input& section) {
   section.allow_keys({"priority", "cpus", "lock_memory"});
   Realtime settings;
   section.read("priority", settings.priority, 0, max_priority);
   section.read("lock_memory", settings.lock_memory);
   if (const auto list = section.find("cpus")) {
-    for (const gateway::Input& cpu : list->items(1, CPU_SETSIZE)) {
+    for (const base::Input& cpu : list->items(1, CPU_SETSIZE)) {
       settings.cpus.push_back(static_cast<unsigned>(cpu.integer(0, CPU_SETSIZE - 1)));
     }
   }

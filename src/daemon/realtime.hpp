@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "gateway/input.hpp"
+#include "base/input.hpp"
 
 namespace asigw::daemon {
 
@@ -15,7 +15,7 @@ struct Realtime {
   std::vector<unsigned> cpus;
   bool lock_memory = false;
 
-  static Realtime read(const gateway::Input& section);
+  static Realtime read(const base::Input& section);
   /// For the calling thread. Threads and processes that it starts later do not inherit its
   /// priority. Throws std::system_error.
   void apply() const;

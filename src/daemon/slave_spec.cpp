@@ -1,29 +1,30 @@
 #include "daemon/slave_spec.hpp"
 
 #include "asi/transfer/kind.hpp"
+#include "store/asi_json.hpp"
 
 namespace asigw::daemon {
 
-void read_channels(const gateway::Input& input, asi::Channels& channels) {
+void read_channels(const base::Input& input, asi::Channels& channels) {
   std::size_t channel = 0;
-  for (const gateway::Input& value : input.items(0, channels.size())) {
+  for (const base::Input& value : input.items(0, channels.size())) {
     channels.at(channel++) = static_cast<std::uint16_t>(value.integer(-0x8000, 0xFFFF));
   }
 }
 
-sim::MonitorState read_monitor(const gateway::Input& input) {
+sim::MonitorState read_monitor(const base::Input& input) {
   input.allow_keys({"unsorted", "ossd", "devices"});
   sim::MonitorState monitor;
   input.read("unsorted", monitor.unsorted);
   std::size_t circuit = 0;
   if (const auto states = input.find("ossd")) {
-    for (const gateway::Input& state : states->items(0, 2)) {
+    for (const base::Input& state : states->items(0, 2)) {
       monitor.circuits.at(circuit++) =
           state.choice<std::uint8_t>({{"closed", 0}, {"interlock", 1}, {"open", 2}, {"error", 3}});
     }
   }
   if (const auto devices = input.find("devices")) {
-    for (const gateway::Input& item : devices->items(0, 64)) {
+    for (const base::Input& item : devices->items(0, 64)) {
       item.allow_keys({"index", "colour", "ossd"});
       sim::MonitorState::Device& device = monitor.devices.emplace_back();
       device.index = static_cast<std::uint8_t>(item.at("index").integer(32, 95));
@@ -34,11 +35,11 @@ sim::MonitorState read_monitor(const gateway::Input& input) {
   return monitor;
 }
 
-sim::SlaveSpec read_slave_spec(const gateway::Input& input) {
+sim::SlaveSpec read_slave_spec(const base::Input& input) {
   input.allow_keys({"address", "profile", "loopback", "inputs", "analog_inputs", "legacy",
                     "watchdog", "inverter", "monitor"});
-  sim::SlaveSpec spec{.address = input.at("address").address(),
-                      .profile = input.at("profile").profile()};
+  sim::SlaveSpec spec{.address = store::read_address(input.at("address")),
+                      .profile = store::read_profile(input.at("profile"))};
   input.read("loopback", spec.loopback);
   input.read("inputs", spec.inputs, 0, 15);
   input.read("legacy", spec.legacy);

@@ -12,7 +12,7 @@ constexpr asi::Time tick_time = std::chrono::milliseconds(100);
 
 }  // namespace
 
-Tools::Tools(gateway::Runtime& runtime, const Config& config, const gateway::History& history,
+Tools::Tools(gateway::Runtime& runtime, const Config& config, const store::History& history,
              const FindSimulator& find_simulator)
     : runtime_(runtime),
       workshop_(runtime.gateway),

@@ -13,7 +13,7 @@ namespace asigw::daemon {
 /// Everything that is for people: the REST API with its page, and the front panel.
 class Tools final : public FrontEnd {
  public:
-  Tools(gateway::Runtime& runtime, const Config& config, const gateway::History& history,
+  Tools(gateway::Runtime& runtime, const Config& config, const store::History& history,
         const FindSimulator& find_simulator);
 
   void stop() override;

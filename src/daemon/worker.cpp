@@ -31,7 +31,7 @@ std::size_t Worker::backlog() {
   return jobs_.size();
 }
 
-gateway::Offload Worker::offload_from(boost::asio::io_context& io) {
+base::Offload Worker::offload_from(boost::asio::io_context& io) {
   return [this, &io](std::function<void()> work, std::function<void()> then) {
     post([&io, work = std::move(work), then = std::move(then)]() mutable {
       work();

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <thread>
 
+#include "base/offload.hpp"
 #include "gateway/runtime.hpp"
 
 namespace asigw::daemon {
@@ -23,7 +24,7 @@ class Worker {
   void post(std::function<void()> job);
   std::size_t backlog();
   /// Work goes to this thread, and what follows it to the loop.
-  gateway::Offload offload_from(boost::asio::io_context& io);
+  base::Offload offload_from(boost::asio::io_context& io);
 
  private:
   void run();

@@ -25,7 +25,7 @@ struct Description {
 
   void carry(std::size_t direction, const cip::Assembly& assembly) {
     sizes.at(direction) = assembly.size;
-    paths.at(direction) = {0x20, 0x04, 0x24, gateway::low_byte(assembly.instance), 0x30, 0x03};
+    paths.at(direction) = {0x20, 0x04, 0x24, base::low_byte(assembly.instance), 0x30, 0x03};
   }
 };
 

@@ -1,7 +1,7 @@
 #include "devicenet/connection_set.hpp"
 
+#include "base/bits.hpp"
 #include "devicenet/options.hpp"
-#include "gateway/bits.hpp"
 
 namespace asigw::devicenet {
 namespace {
@@ -24,7 +24,7 @@ void check_choice(unsigned bits) {
   const bool lone_flag = (bits & choice::no_acknowledge) != 0 && (bits & choice::unasked) == 0;
   if (bits == 0 || bits > 0x7F || lone_flag || (bits & choice::unasked) == choice::unasked) {
     throw Refusal{Status::bad_value,
-                  "its choice 0x" + gateway::hex_digits(bits) + " is no valid set of connections",
+                  "its choice 0x" + base::hex_digits(bits) + " is no valid set of connections",
                   {bad_choice}};
   }
   if ((bits & strobe_or_multicast) != 0) {
@@ -81,7 +81,7 @@ void ConnectionSet::allocate(unsigned wanted, unsigned master) {
     poll = {State::configuring};
   }
   choice_ |= wanted;
-  report("allocated the connections 0x" + gateway::hex_digits(wanted));
+  report("allocated the connections 0x" + base::hex_digits(wanted));
 }
 
 void ConnectionSet::release(unsigned unwanted, unsigned sender) {
@@ -90,7 +90,7 @@ void ConnectionSet::release(unsigned unwanted, unsigned sender) {
   if ((unwanted & ~choice::no_acknowledge & ~choice_) != 0) {
     throw Refusal{Status::already_so, "that connection is not allocated", {bad_choice}};
   }
-  report("released the connections 0x" + gateway::hex_digits(unwanted));
+  report("released the connections 0x" + base::hex_digits(unwanted));
   for (const auto& [connection, bits] : {std::pair(&poll, choice::poll),
                                          {&unasked, choice::unasked},
                                          {&messages, choice::messages}}) {
@@ -275,7 +275,7 @@ void ConnectionSet::check_path(IoPath path, unsigned instance) const {
 void ConnectionSet::store_paths(std::vector<std::pair<IoPath, unsigned>> paths,
                                 asi::Completion done) {
   device_.gateway.store().update(
-      [paths = std::move(paths), prefix = device_.options.settings](gateway::Settings& settings) {
+      [paths = std::move(paths), prefix = device_.options.settings](store::Settings& settings) {
         for (const auto& [path, instance] : paths) {
           settings.set_value(
               std::string(prefix).append(path_settings.at(static_cast<std::size_t>(path))),
@@ -287,7 +287,7 @@ void ConnectionSet::store_paths(std::vector<std::pair<IoPath, unsigned>> paths,
 }
 
 void ConnectionSet::report(const std::string& text) {
-  device_.gateway.report(gateway::Severity::info, "connection_changed",
+  device_.gateway.report(store::Severity::info, "connection_changed",
                          host_->id.to_string() + " " + text);
 }
 

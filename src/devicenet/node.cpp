@@ -1,11 +1,11 @@
 #include "devicenet/node.hpp"
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 
 namespace asigw::devicenet {
 namespace {
 
 using namespace std::chrono_literals;
-using gateway::Severity;
+using store::Severity;
 
 constexpr std::uint8_t error_response = 0x94;
 constexpr std::uint8_t heartbeat_message = 0xCD;
@@ -166,7 +166,7 @@ void Node::take_check(ConstByteSpan data) {
   const unsigned vendor = in.u16();
   gateway.report(Severity::error, "duplicate_mac_id",
                  "DeviceNet stays silent: another node (vendor " + std::to_string(vendor) +
-                     ", serial 0x" + gateway::hex_digits(in.u32(), 8) + ") has MAC ID " +
+                     ", serial 0x" + base::hex_digits(in.u32(), 8) + ") has MAC ID " +
                      std::to_string(mac_id_) + "; change one of them, and restart asigwd");
   leave(Phase::duplicate, "was cut off by a duplicate MAC ID");
 }

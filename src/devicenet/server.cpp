@@ -82,7 +82,7 @@ class Server final : public FrontEnd {
       }
     } catch (const std::runtime_error& error) {
       if (std::exchange(failure_, error.what()) != error.what()) {
-        runtime_.gateway.report(gateway::Severity::error, "can_link_failed",
+        runtime_.gateway.report(store::Severity::error, "can_link_failed",
                                 "DeviceNet has no link, and keeps trying: " + failure_);
       }
       close("was cut off, because the CAN link has failed");
@@ -103,7 +103,7 @@ class Server final : public FrontEnd {
 
 }  // namespace
 
-gateway::FrontEndFactory configure(const gateway::Input& section) {
+gateway::FrontEndFactory configure(const base::Input& section) {
   return [configured = Options::read(section)](gateway::Runtime& runtime) {
     Options options = configured;
     options.cip.identity.complete();

@@ -4,25 +4,25 @@
 #include <cstdio>
 #include <nlohmann/json.hpp>
 
+#include "base/json_file.hpp"
 #include "devicenet/options.hpp"
 #include "enip/options.hpp"
-#include "gateway/json_file.hpp"
-#include "gateway/settings.hpp"
+#include "store/settings.hpp"
 
 namespace {
 
 using namespace asigw;
 
 template <typename Options>
-std::string sheet_for(const gateway::Input& root, std::string_view key) {
+std::string sheet_for(const base::Input& root, std::string_view key) {
   const auto section = root.find(key);
   return make_eds(section ? Options::read(*section) : Options{},
-                  root.at("circuits").items(1, gateway::max_circuits).size());
+                  root.at("circuits").items(1, store::max_circuits).size());
 }
 
 struct Network {
   std::string_view key;
-  std::string (*sheet)(const gateway::Input& root, std::string_view key);
+  std::string (*sheet)(const base::Input& root, std::string_view key);
 };
 
 constexpr std::array networks = {
@@ -40,9 +40,9 @@ int main(int argc, char** argv) {
     return EX_USAGE;
   }
   try {
-    const std::string sheet = gateway::read_json_file(argv[2], [&](std::string_view bytes) {
-      const nlohmann::json document = gateway::parse_json(bytes);
-      return network->sheet(gateway::Input(document), network->key);
+    const std::string sheet = base::read_json_file(argv[2], [&](std::string_view bytes) {
+      const nlohmann::json document = base::parse_json(bytes);
+      return network->sheet(base::Input(document), network->key);
     });
     std::fputs(sheet.c_str(), stdout);
   } catch (const std::exception& error) {

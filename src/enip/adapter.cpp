@@ -93,7 +93,7 @@ void Adapter::keep_house(asi::Time now) {
     if (connection.deadline <= now) {
       ++message_timeouts;
       gateway.report(
-          gateway::Severity::info, "connection_closed",
+          store::Severity::info, "connection_closed",
           "a class 3 connection of EtherNet/IP host " + dotted(connection.peer) + " timed out");
     }
     return connection.deadline <= now;

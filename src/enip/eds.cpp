@@ -1,7 +1,7 @@
 #include "cip/eds.hpp"
 
+#include "base/bits.hpp"
 #include "enip/adapter.hpp"
-#include "gateway/bits.hpp"
 
 namespace asigw::enip {
 namespace {
@@ -31,8 +31,8 @@ std::string assembly_keyword(unsigned instance) { return "Assem" + std::to_strin
 std::string connection_entry(unsigned number, const EdsRole& role, const cip::Assembly& inputs) {
   const bool owner = role.heartbeat == 0;
   const std::string path = "20 04 24 01 2C " +
-                           gateway::hex_digits(owner ? inputs.partner : role.heartbeat) + " 2C " +
-                           gateway::hex_digits(inputs.instance);
+                           base::hex_digits(owner ? inputs.partner : role.heartbeat) + " 2C " +
+                           base::hex_digits(inputs.instance);
   return eds_entry("Connection" + std::to_string(number),
                    {role.transport, role.parameters, "Param1", owner ? "" : "0",
                     owner ? assembly_keyword(inputs.partner) : "", "Param1", "",

@@ -1,7 +1,7 @@
 #include "enip/forward_open.hpp"
 
+#include "base/bits.hpp"
 #include "cip/message.hpp"
-#include "gateway/bits.hpp"
 
 namespace asigw::enip {
 namespace {
@@ -144,7 +144,7 @@ void ForwardOpen::check_class_3(const cip::Device& device) const {
 IoPlan ForwardOpen::check_class_1(const cip::Device& device) const {
   const unsigned trigger = transport >> 4 & 7;
   if ((transport & 0xF) != 1 || trigger > 1) {
-    refuse_connection(0x0103, "its transport is 0x" + gateway::hex_digits(transport) +
+    refuse_connection(0x0103, "its transport is 0x" + base::hex_digits(transport) +
                                   "; use class 1, cyclic or change of state, or class 3");
   }
   const cip::Path ends = check_common(*this, device);

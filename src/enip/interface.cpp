@@ -14,7 +14,7 @@
 #include <memory>
 #include <sstream>
 
-#include "gateway/descriptor.hpp"
+#include "base/descriptor.hpp"
 
 namespace asigw::enip {
 namespace {
@@ -67,7 +67,7 @@ void read_hardware(const ifaddrs& entry, Interface& found) {
 }
 
 void read_link_settings(Interface& found) {
-  const gateway::Descriptor socket(::socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  const base::Descriptor socket(::socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
   ethtool_cmd settings{};
   settings.cmd = ETHTOOL_GSET;
   ifreq request{};

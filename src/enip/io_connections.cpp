@@ -113,7 +113,7 @@ const IoConnection& IoConnections::open(const ForwardOpen& request, const IoPlan
     producer->due = now;
   }
   connection.producer = producer != nullptr ? producer : &producers_.emplace_back(fresh);
-  device_.gateway.report(gateway::Severity::info, "connection_opened",
+  device_.gateway.report(store::Severity::info, "connection_opened",
                          connection.host->id.to_string() + " opened its " + name_of(connection) +
                              ", every " + std::to_string(connection.producer->rpi.count()) +
                              " us to " + dotted(connection.producer->route.remote));
@@ -124,7 +124,7 @@ void IoConnections::remove(const IoConnection& connection, std::string_view why)
   const auto found =
       std::ranges::find_if(connections_, [&](const auto& each) { return &each == &connection; });
   device_.gateway.report(
-      gateway::Severity::info, "connection_closed",
+      store::Severity::info, "connection_closed",
       found->host->id.to_string() + " " + std::string(why) + " (" + name_of(*found) + ")");
   if (std::optional<cip::OutputLink>& link = found->link; link) {
     link->ends_because(why);

@@ -83,7 +83,7 @@ void set_groups(const Call& call) {
                        "send all zeros, or 1 with a count up to 32 and a multicast address"};
   }
   call.device.gateway.store().update(
-      [=, prefix = std::string(call.device.options.settings)](gateway::Settings& settings) {
+      [=, prefix = std::string(call.device.options.settings)](store::Settings& settings) {
         settings.set_value(prefix + std::string(first_group_setting.name), first, 0);
         settings.set_value(prefix + std::string(groups_setting.name),
                            chosen != 0 ? count : groups_setting.factory, groups_setting.factory);

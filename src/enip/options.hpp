@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/network.hpp"
 #include "cip/options.hpp"
-#include "gateway/network.hpp"
 
 namespace asigw::enip {
 
@@ -13,12 +13,12 @@ struct Options {
                    .long_mailbox = 38,
                    .analog_high_byte_first = true,
                    .inverted_flags = true};
-  gateway::Endpoint listen{"0.0.0.0", 44818};
+  base::Endpoint listen{"0.0.0.0", 44818};
   std::uint16_t io_port = standard_io_port;
   unsigned max_clients = 64;
-  gateway::WriteAccess allow_write;
+  base::WriteAccess allow_write;
 
-  static Options read(const gateway::Input& section);
+  static Options read(const base::Input& section);
 };
 
 /// The electronic data sheet of a gateway with these options and this many circuits.

@@ -1,5 +1,5 @@
 #include "enip/session.hpp"
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 
 namespace asigw::enip {
 namespace {
@@ -127,7 +127,7 @@ void Session::take_message(const Header& header, ConstByteSpan payload) {
     if (type == item::input_socket) {
       // Only the port counts. Inputs go to nobody but the host that asks for them.
       valid = valid && content.size() == socket_address_size && (content[2] | content[3]) != 0;
-      origin_.input_port = valid ? gateway::word_of(content[2], content[3]) : 0;
+      origin_.input_port = valid ? base::word_of(content[2], content[3]) : 0;
     }
   }
   if (!valid || items < 2 || !in.used_up() || !address.used_up() ||
@@ -209,16 +209,16 @@ void Session::answer(const Header& header, Fault fault, std::size_t payload) {
 
 void Session::refuse(const Header& header, Fault fault, const std::string& why,
                      std::size_t payload) {
-  adapter_.gateway.report(gateway::Severity::warning, "malformed_request",
+  adapter_.gateway.report(store::Severity::warning, "malformed_request",
                           host().to_string() + " was refused command 0x" +
-                              gateway::hex_digits(header.command) + " with 0x" +
-                              gateway::hex_digits(static_cast<unsigned>(fault)) + ": " + why);
+                              base::hex_digits(header.command) + " with 0x" +
+                              base::hex_digits(static_cast<unsigned>(fault)) + ": " + why);
   answer(header, fault, payload);
 }
 
 void Session::time_out() {
   if (!std::exchange(finished_, true)) {
-    adapter_.gateway.report(gateway::Severity::info, "session_timed_out",
+    adapter_.gateway.report(store::Severity::info, "session_timed_out",
                             "closed a silent TCP connection of " + host().to_string());
     output.consume(output.data().size());
     wake_();

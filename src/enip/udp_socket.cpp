@@ -47,8 +47,8 @@ UdpSocket::UdpSocket(Ipv4 address, std::uint16_t port)
   if (!socket_ || !set(SOL_SOCKET, SO_REUSEADDR, 1) || !set(IPPROTO_IP, IP_PKTINFO, 1) ||
       !set(IPPROTO_IP, IP_MULTICAST_ALL, 0) ||
       ::bind(socket_.get(), reinterpret_cast<const sockaddr*>(&where), sizeof where) != 0) {
-    gateway::throw_errno("EtherNet/IP cannot listen on UDP " + dotted(address) + ":" +
-                         std::to_string(port));
+    base::throw_errno("EtherNet/IP cannot listen on UDP " + dotted(address) + ":" +
+                      std::to_string(port));
   }
 }
 

@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "base/descriptor.hpp"
 #include "enip/datagram.hpp"
-#include "gateway/descriptor.hpp"
 
 namespace asigw::enip {
 
@@ -27,7 +27,7 @@ class UdpSocket {
   int send(const Route& route, ConstByteSpan bytes) const;
 
  private:
-  gateway::Descriptor socket_;
+  base::Descriptor socket_;
   std::array<std::uint8_t, 1024> buffer_{};
 };
 

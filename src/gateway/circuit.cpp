@@ -42,7 +42,7 @@ asi::Completion when_all(int count, asi::Completion done) {
 
 }  // namespace
 
-Circuit::Circuit(int number, asi::Line& line, Store& store, EventSink& events,
+Circuit::Circuit(int number, asi::Line& line, store::Store& store, store::EventSink& events,
                  const CircuitOptions& options)
     : number_(number),
       store_(store),
@@ -52,7 +52,7 @@ Circuit::Circuit(int number, asi::Line& line, Store& store, EventSink& events,
   master_.hold_offline(asi::OfflineCause::no_settings, !store.failure().empty());
 }
 
-void Circuit::report(Severity severity, std::string_view name, std::string text) {
+void Circuit::report(store::Severity severity, std::string_view name, std::string text) {
   reporter_.report(severity, name, std::move(text));
 }
 
@@ -72,7 +72,7 @@ void Circuit::poll(asi::Time now) {
 void Circuit::apply_settings() {
   if (stored().mode != master_.projection().mode) {
     report(
-        Severity::info, "mode_changed",
+        store::Severity::info, "mode_changed",
         stored().is_protected() ? "protected mode" : "configuration mode: every slave is driven");
   }
   if (stored() != master_.projection()) {
@@ -87,7 +87,7 @@ bool Circuit::claim(const HostId& host) {
       clear_abandoned("another kind of host has taken over");
     }
     abandoned_on_ = {};
-    report(Severity::info, "outputs_claimed", host.to_string() + " writes the outputs");
+    report(store::Severity::info, "outputs_claimed", host.to_string() + " writes the outputs");
   }
   return ownership_.held_by(host);
 }
@@ -100,7 +100,7 @@ void Circuit::release(const HostId& host, std::string_view why) {
 void Circuit::switch_off(const HostId& host, std::string_view why) {
   if (ownership_.held_by(host)) {
     master_.clear_outputs(program_outputs_);
-    report(Severity::warning, "outputs_cleared",
+    report(store::Severity::warning, "outputs_cleared",
            "outputs cleared: " + host.to_string() + " " + std::string(why));
   }
 }
@@ -108,7 +108,7 @@ void Circuit::switch_off(const HostId& host, std::string_view why) {
 void Circuit::abandon(const HostId& host) {
   if (ownership_.remove(host)) {
     abandoned_on_ = ownership_.owners().empty() ? host.front_end : "";
-    report(Severity::warning, "outputs_abandoned",
+    report(store::Severity::warning, "outputs_abandoned",
            host.to_string() + " has gone; its outputs stay because the watchdog is off");
   }
 }
@@ -116,7 +116,7 @@ void Circuit::abandon(const HostId& host) {
 void Circuit::clear_abandoned(const std::string& why) {
   if (!std::exchange(abandoned_on_, {}).empty()) {
     master_.clear_outputs(program_outputs_);
-    report(Severity::warning, "outputs_cleared",
+    report(store::Severity::warning, "outputs_cleared",
            "outputs cleared: their host has gone, and " + why);
   }
 }
@@ -142,7 +142,7 @@ void Circuit::set_data_exchange(bool enabled, bool held) {
   const bool was_enabled = (master_.host_flags() & asi::hi::data_exchange_active) != 0;
   master_.set_data_exchange(enabled, held);
   if (enabled != was_enabled) {
-    report(Severity::info, "data_exchange",
+    report(store::Severity::info, "data_exchange",
            enabled ? "a host has resumed data exchange"
                    : "outputs off: a host has stopped data exchange");
   }
@@ -185,7 +185,7 @@ std::uint16_t Circuit::take_flags_seen() {
 
 void Circuit::update(CheckedEdit edit, Completion done) {
   store_.update(
-      [this, edit = std::move(edit)](Settings& settings) {
+      [this, edit = std::move(edit)](store::Settings& settings) {
         Projection& projection = settings.circuits.at(number_ - 1);
         const Outcome outcome = edit(projection);
         drop_impossible_addresses(projection);
@@ -288,9 +288,9 @@ void Circuit::change_address(SlaveAddress source, SlaveAddress target, Completio
            const std::string change = "slave " + source.to_string() + (outcome.ok() ? "" : " not") +
                                       " readdressed to " + target.to_string();
            if (outcome.ok()) {
-             reporter_.report(Severity::info, "address_changed", change, source);
+             reporter_.report(store::Severity::info, "address_changed", change, source);
            } else {
-             reporter_.report(Severity::warning, "address_change_failed",
+             reporter_.report(store::Severity::warning, "address_change_failed",
                               change + ": " + std::string(outcome.text()), source);
            }
            done(outcome);

@@ -7,7 +7,7 @@
 #include "asi/master.hpp"
 #include "gateway/ownership.hpp"
 #include "gateway/reporter.hpp"
-#include "gateway/store.hpp"
+#include "store/store.hpp"
 
 namespace asigw::gateway {
 
@@ -25,16 +25,16 @@ class Circuit {
   using Completion = asi::Completion;
   using ProjectionEdit = std::function<void(asi::Projection&)>;
 
-  Circuit(int number, asi::Line& line, Store& store, EventSink& events,
+  Circuit(int number, asi::Line& line, store::Store& store, store::EventSink& events,
           const CircuitOptions& options);
 
   /// From 1.
   int number() const { return number_; }
   const asi::Master& master() const { return master_; }
   std::string offline_reason() const { return reporter_.offline_reason(); }
-  const Trace& trace() const { return reporter_.trace(); }
+  const asi::Trace& trace() const { return reporter_.trace(); }
   /// Logs something about this circuit.
-  void report(Severity severity, std::string_view name, std::string text);
+  void report(store::Severity severity, std::string_view name, std::string text);
 
   void poll(asi::Time now);
   /// Puts the store's projection into force.
@@ -134,7 +134,7 @@ class Circuit {
   const asi::Projection& stored() const { return store_.settings().circuits.at(number_ - 1); }
 
   int number_;
-  Store& store_;
+  store::Store& store_;
   Reporter reporter_;
   asi::Master master_;
   Ownership ownership_;

@@ -20,7 +20,7 @@ std::string control_flags_in_words(unsigned flags) {
 
 }  // namespace
 
-Control::Control(Store& store, EventSink& events)
+Control::Control(store::Store& store, store::EventSink& events)
     : store_(store), events_(events), run_((stored_flags() & control_flag::auto_start) != 0) {}
 
 const ControlStatus& Control::status() const {
@@ -68,7 +68,7 @@ void Control::set_flags(unsigned mask, unsigned values, asi::Completion done) {
     return;
   }
   store_.update(
-      [=](Settings& settings) {
+      [=](store::Settings& settings) {
         const std::uint32_t others = settings.value(control_setting, 0) & ~to_store;
         settings.set_value(control_setting, others | (values & to_store), 0);
         return asi::Outcome{};
@@ -79,7 +79,7 @@ void Control::set_flags(unsigned mask, unsigned values, asi::Completion done) {
 void Control::write_flags(const HostId& host, unsigned values, asi::Completion done) {
   if (((values ^ flags()) & 0xFF & ~control_flag::running) != 0) {
     events_.report(
-        {Severity::info, "control_flags",
+        {store::Severity::info, "control_flags",
          host.to_string() + " sets the control flags: " + control_flags_in_words(values)});
   }
   set_flags(0xFF, values, std::move(done));
@@ -89,7 +89,7 @@ bool Control::admits(const HostId& host) {
   if (engine_ != nullptr && engine_->open_to_fieldbus()) {
     return true;
   }
-  events_.report({Severity::warning, "control_refused",
+  events_.report({store::Severity::warning, "control_refused",
                   host.to_string() + " may not transfer a control program: "
                                      "control.fieldbus_load is off in the configuration"});
   return false;
@@ -105,7 +105,7 @@ void Control::download(const HostId& host, std::size_t offset, std::span<const s
       host, offset, std::string(piece.begin(), piece.end()),
       [this, host, done = std::move(done)](const std::string& failure) {
         if (!failure.empty()) {
-          events_.report({Severity::warning, "control_refused",
+          events_.report({store::Severity::warning, "control_refused",
                           host.to_string() + " could not load a control program: " + failure});
         }
         done(failure.empty());

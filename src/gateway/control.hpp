@@ -7,7 +7,7 @@
 
 #include "asi/time.hpp"
 #include "gateway/ownership.hpp"
-#include "gateway/store.hpp"
+#include "store/store.hpp"
 
 namespace asigw::gateway {
 
@@ -64,7 +64,7 @@ class ControlEngine {
 /// The control program as hosts and people see it. The engine follows the flags at its next poll.
 class Control {
  public:
-  Control(Store& store, EventSink& events);
+  Control(store::Store& store, store::EventSink& events);
 
   /// Null while there is none.
   ControlEngine* engine() const { return engine_; }
@@ -92,8 +92,8 @@ class Control {
   std::uint8_t stored_flags() const;
   bool admits(const HostId& host);
 
-  Store& store_;
-  EventSink& events_;
+  store::Store& store_;
+  store::EventSink& events_;
   ControlEngine* engine_ = nullptr;
   bool run_;
   std::uint64_t starts_ = 0;

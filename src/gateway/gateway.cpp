@@ -13,7 +13,7 @@ std::uint32_t Adjustable::step(std::uint32_t value, int direction) const {
   return not_below == choices.begin() ? choices.back() : *std::prev(not_below);
 }
 
-Gateway::Gateway(asi::Clock clock, Store& store, EventSink& events)
+Gateway::Gateway(asi::Clock clock, store::Store& store, store::EventSink& events)
     : clock_(std::move(clock)), store_(store), events_(events) {
   store_.on_change([this] {
     for (Circuit& circuit : circuits_) {
@@ -40,7 +40,7 @@ asi::Time Gateway::refresh() {
   return time < polled_at_ + asi::transaction_time / 2 ? time : poll();
 }
 
-void Gateway::report(Severity severity, std::string_view name, std::string text,
+void Gateway::report(store::Severity severity, std::string_view name, std::string text,
                      const Circuit* circuit) {
   events_.report({severity, name, std::move(text), circuit == nullptr ? 0 : circuit->number()});
 }
@@ -49,7 +49,7 @@ asi::Completion Gateway::log_failure(const Circuit* circuit, const HostId& host,
                                      std::string_view action) {
   return [this, circuit, host, action](asi::Outcome outcome) {
     if (!outcome.ok()) {
-      report(Severity::warning, "command_failed",
+      report(store::Severity::warning, "command_failed",
              host.to_string() + " could not " + std::string(action) + ": " +
                  std::string(outcome.text()),
              circuit);

@@ -46,7 +46,7 @@ struct SharedState {
 /// The one model behind every front end.
 class Gateway {
  public:
-  Gateway(asi::Clock clock, Store& store, EventSink& events);
+  Gateway(asi::Clock clock, store::Store& store, store::EventSink& events);
   Gateway(const Gateway&) = delete;
   Gateway& operator=(const Gateway&) = delete;
 
@@ -66,12 +66,12 @@ class Gateway {
   /// poll.
   asi::Time refresh();
 
-  Store& store() { return store_; }
-  EventSink& events() { return events_; }
+  store::Store& store() { return store_; }
+  store::EventSink& events() { return events_; }
   SharedState& shared() { return shared_; }
   Control& control() { return control_; }
   /// Logs something, about one circuit if `circuit` is not null.
-  void report(Severity severity, std::string_view name, std::string text,
+  void report(store::Severity severity, std::string_view name, std::string text,
               const Circuit* circuit = nullptr);
   /// A completion that logs a failure as "<host> could not <action>: <why>". `action` is a literal.
   asi::Completion log_failure(const Circuit* circuit, const HostId& host, std::string_view action);
@@ -93,8 +93,8 @@ class Gateway {
 
  private:
   asi::Clock clock_;
-  Store& store_;
-  EventSink& events_;
+  store::Store& store_;
+  store::EventSink& events_;
   std::deque<Circuit> circuits_;
   SharedState shared_;
   Control control_{store_, events_};

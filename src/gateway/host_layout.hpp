@@ -4,7 +4,7 @@
 #include <span>
 
 #include "asi/slave_list.hpp"
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 
 // The byte layouts that the command interface shares with the front ends that carry bytes.
 namespace asigw::gateway {
@@ -46,7 +46,9 @@ struct ListLayout {
   }
 
  private:
-  std::uint8_t ordered(std::uint8_t byte) const { return reversed ? reverse_byte(byte) : byte; }
+  std::uint8_t ordered(std::uint8_t byte) const {
+    return reversed ? base::reverse_byte(byte) : byte;
+  }
 };
 
 }  // namespace asigw::gateway

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "asi/slave_list.hpp"
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 
 // The layouts of Modbus registers: ours, and those that are imported from an original gateway.
 namespace asigw::gateway {
@@ -33,12 +33,12 @@ void unpack_nibbles(std::size_t word, std::span<const std::uint16_t> values, Tak
 }
 
 inline unsigned list_word(asi::SlaveList list, std::size_t word) {
-  return word_of(list.byte(2 * word), list.byte(2 * word + 1));
+  return base::word_of(list.byte(2 * word), list.byte(2 * word + 1));
 }
 
 inline void set_list_word(asi::SlaveList& list, std::size_t word, std::uint16_t value) {
-  list.set_byte(2 * word, high_byte(value));
-  list.set_byte(2 * word + 1, low_byte(value));
+  list.set_byte(2 * word, base::high_byte(value));
+  list.set_byte(2 * word + 1, base::low_byte(value));
 }
 
 }  // namespace asigw::gateway

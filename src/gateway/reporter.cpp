@@ -30,16 +30,16 @@ constexpr std::array<Monitor, 5> monitors = {{
 
 }  // namespace
 
-void Reporter::report(Severity severity, std::string_view name, std::string text,
+void Reporter::report(store::Severity severity, std::string_view name, std::string text,
                       std::optional<asi::SlaveAddress> slave) {
   events_.report({severity, name, std::move(text), circuit_, slave});
 }
 
-void Reporter::about(asi::SlaveAddress address, Severity severity, std::string_view name,
+void Reporter::about(asi::SlaveAddress address, store::Severity severity, std::string_view name,
                      const std::string& rest) {
-  events_.report(
-      {severity, name, "slave " + address.to_string() + " " + rest, circuit_, address,
-       severity == Severity::error ? before_error(trace_, address) : std::vector<Telegram>{}});
+  events_.report({severity, name, "slave " + address.to_string() + " " + rest, circuit_, address,
+                  severity == store::Severity::error ? asi::before_error(trace_, address)
+                                                     : std::vector<asi::Telegram>{}});
 }
 
 std::string Reporter::offline_reason() const {
@@ -67,19 +67,21 @@ void Reporter::went_offline(OfflineCause cause) {
   // A line that has failed may not have sent its off calls.
   const bool intended = cause == OfflineCause::shutdown || cause == OfflineCause::host_request ||
                         cause == OfflineCause::no_host || cause == OfflineCause::restart;
-  report(intended ? Severity::info : Severity::error, intended ? "offline" : "offline_by_fault",
+  report(intended ? store::Severity::info : store::Severity::error,
+         intended ? "offline" : "offline_by_fault",
          (cause == OfflineCause::line_failure ? "offline: " : "offline, outputs off: ") +
              offline_reason());
 }
 
 void Reporter::found_no_slave() {
-  report(Severity::warning, "no_slaves", "no slave answers: check the cable and the AS-i supply");
+  report(store::Severity::warning, "no_slaves",
+         "no slave answers: check the cable and the AS-i supply");
 }
 
 void Reporter::entered_normal_operation() {
   starting_ = false;
   const int count = master_.image().active.size();
-  report(Severity::info, "normal_operation",
+  report(store::Severity::info, "normal_operation",
          std::string("normal operation in ") +
              (master_.projection().is_protected() ? "protected" : "configuration") + " mode with " +
              std::to_string(count) + (count == 1 ? " active slave" : " active slaves"));
@@ -89,42 +91,45 @@ void Reporter::condition_changed(asi::SlaveAddress address, Condition before, Co
   const std::string profile = master_.image().profiles[address].to_string();
   const bool is_protected = master_.projection().is_protected();
   switch (after) {
-    case Condition::missing: about(address, Severity::error, "slave_missing", "missing"); break;
+    case Condition::missing:
+      about(address, store::Severity::error, "slave_missing", "missing");
+      break;
     case Condition::wrong_profile:
-      about(address, Severity::error, "slave_wrong_profile",
+      about(address, store::Severity::error, "slave_wrong_profile",
             "has profile " + profile + ", but " +
                 master_.projection().profiles[address].to_string() + " is projected");
       break;
     case Condition::duplicate:
-      about(address, Severity::error, "duplicate_address",
+      about(address, store::Severity::error, "duplicate_address",
             "is a duplicate address: more than one slave obeys it, so none of them is driven");
       break;
     case Condition::unaddressed:
-      about(address, Severity::warning, "slave_unaddressed",
+      about(address, store::Severity::warning, "slave_unaddressed",
             "(profile " + profile + ") needs an address");
       break;
     case Condition::unprojected:
       if (is_protected) {
-        about(address, Severity::error, "slave_unprojected",
+        about(address, store::Severity::error, "slave_unprojected",
               "(profile " + profile + ") is not projected, and stays inactive");
       } else if (!starting_) {
-        about(address, Severity::info, "slave_detected", "detected, profile " + profile);
+        about(address, store::Severity::info, "slave_detected", "detected, profile " + profile);
       }
       break;
     case Condition::as_projected:
       if (before != Condition::vacant) {
-        about(address, Severity::info, "slave_back", "is back");
+        about(address, store::Severity::info, "slave_back", "is back");
       }
       break;
     case Condition::vacant:
-      about(address, is_protected || address.is_zero() ? Severity::info : Severity::warning,
+      about(address,
+            is_protected || address.is_zero() ? store::Severity::info : store::Severity::warning,
             "slave_gone", "is gone");
       break;
   }
 }
 
 void Reporter::left_undriven(asi::SlaveAddress address) {
-  about(address, Severity::error, "slave_undriven",
+  about(address, store::Severity::error, "slave_undriven",
         "(profile " + master_.image().profiles[address].to_string() +
             ") is not driven: the wire coding of this profile is partly guessed. Set "
             "provisional_codings for this circuit to try it, with the machine made safe");
@@ -132,33 +137,34 @@ void Reporter::left_undriven(asi::SlaveAddress address) {
 
 void Reporter::peripheral_fault_changed(asi::SlaveAddress address, bool present) {
   if (present) {
-    about(address, Severity::warning, "peripheral_fault", "reports a peripheral fault");
+    about(address, store::Severity::warning, "peripheral_fault", "reports a peripheral fault");
   } else {
-    about(address, Severity::info, "peripheral_fault_cleared", "has no peripheral fault any more");
+    about(address, store::Severity::info, "peripheral_fault_cleared",
+          "has no peripheral fault any more");
   }
 }
 
 void Reporter::line_faults_changed(const asi::LineFaults& before, const asi::LineFaults& after) {
   for (const Monitor& monitor : monitors) {
     if (after.*monitor.fault && !(before.*monitor.fault)) {
-      report(Severity::warning, monitor.raised_name, monitor.raised);
+      report(store::Severity::warning, monitor.raised_name, monitor.raised);
     } else if (before.*monitor.fault && !(after.*monitor.fault)) {
-      report(Severity::info, monitor.cleared_name, monitor.cleared);
+      report(store::Severity::info, monitor.cleared_name, monitor.cleared);
     }
   }
 }
 
 void Reporter::auto_addressed(asi::SlaveAddress target, asi::Code code) {
   if (code == asi::Code::ok) {
-    about(target, Severity::info, "auto_address", "replaced by automatic addressing");
+    about(target, store::Severity::info, "auto_address", "replaced by automatic addressing");
   } else {
-    about(target, Severity::error, "auto_address_failed",
+    about(target, store::Severity::error, "auto_address_failed",
           "not replaced by automatic addressing: " + std::string(asi::describe(code)));
   }
 }
 
 void Reporter::results_lost() {
-  report(Severity::warning, "results_lost",
+  report(store::Severity::warning, "results_lost",
          "the gateway ran late and missed some inputs; the cycle went on");
 }
 

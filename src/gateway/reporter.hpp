@@ -3,7 +3,7 @@
 #include <string>
 
 #include "asi/master.hpp"
-#include "gateway/event.hpp"
+#include "store/event.hpp"
 
 namespace asigw::gateway {
 
@@ -12,16 +12,16 @@ class Reporter : public asi::Observer {
  public:
   /// `master` and `settings_failure` are only read when something is reported.
   Reporter(int circuit, const asi::Master& master, const std::string& settings_failure,
-           EventSink& events)
+           store::EventSink& events)
       : circuit_(circuit), master_(master), settings_failure_(settings_failure), events_(events) {}
   virtual ~Reporter() = default;
 
-  void report(Severity severity, std::string_view name, std::string text,
+  void report(store::Severity severity, std::string_view name, std::string text,
               std::optional<asi::SlaveAddress> slave = {});
   /// Why the circuit is offline, or was when it last was.
   std::string offline_reason() const;
 
-  const Trace& trace() const { return trace_; }
+  const asi::Trace& trace() const { return trace_; }
 
   void transaction(const asi::Result& result) override { trace_.add(result); }
   void went_offline(asi::OfflineCause cause) override;
@@ -36,14 +36,14 @@ class Reporter : public asi::Observer {
   void results_lost() override;
 
  private:
-  void about(asi::SlaveAddress address, Severity severity, std::string_view name,
+  void about(asi::SlaveAddress address, store::Severity severity, std::string_view name,
              const std::string& rest);
 
   int circuit_;
   const asi::Master& master_;
   const std::string& settings_failure_;
-  EventSink& events_;
-  Trace trace_;
+  store::EventSink& events_;
+  asi::Trace trace_;
   bool starting_ = true;
 };
 

@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "asigw/front_end.hpp"
+#include "base/input.hpp"
 #include "gateway/gateway.hpp"
-#include "gateway/input.hpp"
 
 namespace boost::asio {
 class io_context;
@@ -24,6 +24,6 @@ struct Runtime {
 using FrontEndFactory = std::function<std::unique_ptr<FrontEnd>(Runtime&)>;
 
 /// What each front end exports: it checks its section of the configuration, without any I/O.
-using ConfigureFrontEnd = FrontEndFactory (*)(const Input& section);
+using ConfigureFrontEnd = FrontEndFactory (*)(const base::Input& section);
 
 }  // namespace asigw::gateway

@@ -5,7 +5,7 @@
 namespace asigw::gateway {
 
 void Workshop::note(const Actor& actor, const Circuit* circuit, const std::string& what) {
-  gateway_.report(Severity::info, change_event, actor.source + ": " + what, circuit);
+  gateway_.report(store::Severity::info, store::change_event, actor.source + ": " + what, circuit);
 }
 
 bool Workshop::in_use(const Circuit* circuit) const {
@@ -22,7 +22,7 @@ Workshop::Completion Workshop::logged(const Actor& actor, const Circuit* circuit
     if (outcome.ok()) {
       note(actor, circuit, what);
     } else {
-      gateway_.report(Severity::warning, "change_failed",
+      gateway_.report(store::Severity::warning, "change_failed",
                       actor.source + ": could not " + what + ": " + std::string(outcome.text()),
                       circuit);
     }

@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "gateway/backup.hpp"
 #include "gateway/gateway.hpp"
+#include "store/backup.hpp"
 
 namespace asigw::gateway {
 
@@ -67,7 +67,7 @@ class Workshop {
 
   /// Both are one store, of everything or nothing. The password stays. The factory reset
   /// then erases the control program.
-  void restore(const Actor& actor, const Backup& backup, Completion done);
+  void restore(const Actor& actor, const store::Backup& backup, Completion done);
   void factory_reset(const Actor& actor, Completion done);
 
   /// The assistant gives each new slave at address 0 the lowest missing address, if its profile is
@@ -122,7 +122,7 @@ class Workshop {
   void assist(Circuit& circuit, asi::Time now);
 
   Gateway& gateway_;
-  std::array<Bench, max_circuits> benches_;
+  std::array<Bench, store::max_circuits> benches_;
 };
 
 }  // namespace asigw::gateway

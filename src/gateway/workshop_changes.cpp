@@ -1,5 +1,5 @@
 // The workshop's changes to settings and slaves, each with its words for the log.
-#include "gateway/json_text.hpp"
+#include "base/json_text.hpp"
 #include "gateway/workshop.hpp"
 
 namespace asigw::gateway {
@@ -161,10 +161,11 @@ void Workshop::project(const Actor& actor, Circuit& circuit, asi::SlaveAddress a
 
 void Workshop::set_name(const Actor& actor, Circuit& circuit, asi::SlaveAddress address,
                         std::string name, Completion done) {
-  Completion finish = logged(
-      actor, &circuit, "set the name" + of_slave(address) + " to " + quote(name), std::move(done));
+  Completion finish =
+      logged(actor, &circuit, "set the name" + of_slave(address) + " to " + base::quote(name),
+             std::move(done));
   gateway_.store().update(
-      [index = circuit.number() - 1, address, name = std::move(name)](Settings& settings) {
+      [index = circuit.number() - 1, address, name = std::move(name)](store::Settings& settings) {
         settings.names.at(index)[address] = name;
         return asi::Outcome{};
       },
@@ -186,20 +187,20 @@ void Workshop::adjust(const Actor& actor, const Adjustable& setting, std::uint32
       [&](Completion finish) { setting.set(value, std::move(finish)); }, std::move(done));
 }
 
-void Workshop::restore(const Actor& actor, const Backup& backup, Completion done) {
+void Workshop::restore(const Actor& actor, const store::Backup& backup, Completion done) {
   const auto change = [&](Completion finish) {
     if (backup.circuits > gateway_.circuits().size()) {
       finish(asi::Outcome::refusal("the backup has more circuits than this gateway"));
       return;
     }
-    gateway_.store().replace([backup](Settings& settings) { backup.apply_to(settings); },
+    gateway_.store().replace([backup](store::Settings& settings) { backup.apply_to(settings); },
                              std::move(finish));
   };
   perform(actor, nullptr, "restore a backup", change, std::move(done));
 }
 
 void Workshop::factory_reset(const Actor& actor, Completion done) {
-  const auto reset = [](Settings& settings) {
+  const auto reset = [](store::Settings& settings) {
     settings = {.password_hash = settings.password_hash};
   };
   const auto erase_program = [engine = gateway_.control().engine()](const Completion& last) {

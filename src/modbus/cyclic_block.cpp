@@ -2,7 +2,7 @@
 // writing sets outputs. Bits count from the top of each word, as a Modicon's contacts do.
 #include <utility>
 
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 #include "gateway/cyclic_flags.hpp"
 #include "modbus/register_map.hpp"
 
@@ -18,7 +18,7 @@ gateway::CyclicCommands commands_in(unsigned flags) {
 }
 
 constexpr unsigned reverse_word(unsigned word) {
-  return gateway::word_of(gateway::reverse_byte(word), gateway::reverse_byte(word >> 8));
+  return base::word_of(base::reverse_byte(word), base::reverse_byte(word >> 8));
 }
 
 asi::SlaveAddress slave_in_word(std::size_t word, unsigned place) {
@@ -29,12 +29,12 @@ void read_cyclic(const Access& access, Words out, unsigned flags, const asi::Nib
   // Always all of them, in loops of a fixed length that the compiler turns into vector code.
   std::array<std::uint8_t, asi::SlaveAddress::count / 2> bytes;
   for (std::size_t n = 0; n < bytes.size(); ++n) {
-    bytes[n] = gateway::reverse_byte(data.values()[2 * n] | data.values()[2 * n + 1] << 4);
+    bytes[n] = base::reverse_byte(data.values()[2 * n] | data.values()[2 * n + 1] << 4);
   }
   std::array<std::uint16_t, cyclic_words> words;
   words[0] = static_cast<std::uint16_t>(flags);
   for (std::size_t n = 1; n < words.size(); ++n) {
-    words[n] = gateway::word_of(bytes[2 * n - 2], bytes[2 * n - 1]);
+    words[n] = base::word_of(bytes[2 * n - 2], bytes[2 * n - 1]);
   }
   std::ranges::copy(std::span(words).subspan(access.offset, out.size()), out.begin());
 }

@@ -1,8 +1,8 @@
 // The registers that the gateway has once: identity, watchdog, status, flag memory and mailbox.
 #include <algorithm>
 
-#include "gateway/bits.hpp"
-#include "gateway/version.hpp"
+#include "base/bits.hpp"
+#include "base/version.hpp"
 #include "modbus/register_map.hpp"
 
 namespace asigw::modbus {
@@ -19,13 +19,13 @@ void read_bytes(const Access& access, Words out, const Bytes& bytes) {
   const auto byte = [&](std::size_t n) {
     return n < bytes.size() ? static_cast<std::uint8_t>(bytes[n]) : 0U;
   };
-  fill(access, out, [&](std::size_t n) { return gateway::word_of(byte(2 * n), byte(2 * n + 1)); });
+  fill(access, out, [&](std::size_t n) { return base::word_of(byte(2 * n), byte(2 * n + 1)); });
 }
 
 void write_bytes(const Access& access, ConstWords values, std::span<std::uint8_t> bytes) {
   for (std::size_t n = 0; n < values.size(); ++n) {
-    bytes[2 * (access.offset + n)] = gateway::high_byte(values[n]);
-    bytes[2 * (access.offset + n) + 1] = gateway::low_byte(values[n]);
+    bytes[2 * (access.offset + n)] = base::high_byte(values[n]);
+    bytes[2 * (access.offset + n) + 1] = base::low_byte(values[n]);
   }
 }
 
@@ -58,7 +58,7 @@ Exception check_default_watchdog(const Access& access, ConstWords values) {
 
 void write_default_watchdog(const Access& access, ConstWords values) {
   access.service.gateway.store().set_value(
-      std::string(gateway::modbus_watchdog_setting), values[0], factory_watchdog_10ms,
+      std::string(store::modbus_watchdog_setting), values[0], factory_watchdog_10ms,
       [&hosts = access.service.hosts, value = values[0],
        done = access.defer("store the watchdog time")](asi::Outcome outcome) {
         if (outcome.ok()) {
@@ -70,13 +70,13 @@ void write_default_watchdog(const Access& access, ConstWords values) {
 
 void read_status(const Access& access, Words out) {
   const auto words = static_cast<std::uint16_t>(RegisterMap(access).cyclic_size());
-  const gateway::Version version = gateway::version();
+  const base::Version version = base::version();
   const std::array<std::uint16_t, status_words> status = {
       status_words,
       words,  // inputs
       words,  // outputs
       0,      // the module's ID code
-      gateway::word_of(version.major, version.minor),
+      base::word_of(version.major, version.minor),
       module_name_words,
       0,
       0,
@@ -88,10 +88,10 @@ void read_status(const Access& access, Words out) {
 constexpr std::array device_table = {
     Block{2049, 16,
           [](const Access& a, Words out) { read_bytes(a, out, a.service.options.device_name); }},
-    Block{2065, 8, [](const Access& a, Words out) { read_bytes(a, out, gateway::version().text); }},
+    Block{2065, 8, [](const Access& a, Words out) { read_bytes(a, out, base::version().text); }},
     Block{2073, 8, read_features},
     Block{2081, 4,
-          [](const Access& a, Words out) { read_bytes(a, out, gateway::version().date_code); }},
+          [](const Access& a, Words out) { read_bytes(a, out, base::version().date_code); }},
     Block{2085, 1, [](const Access& a, Words out) { out[0] = shared(a).buttons_locked ? 1 : 0; },
           [](const Access& a, ConstWords in) { shared(a).buttons_locked = in[0] != 0; }},
     Block{2086, 1, [](const Access& a, Words out) { out[0] = a.service.last_result; }},

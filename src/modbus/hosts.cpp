@@ -81,11 +81,11 @@ void Hosts::set_timeout_10ms(std::uint16_t value) {
     return;
   }
   if (value == 0) {
-    gateway_.report(gateway::Severity::warning, "watchdog_changed",
+    gateway_.report(store::Severity::warning, "watchdog_changed",
                     "the Modbus watchdog is off: outputs will stay on if their host falls silent");
     return;
   }
-  gateway_.report(gateway::Severity::info, "watchdog_changed",
+  gateway_.report(store::Severity::info, "watchdog_changed",
                   "the Modbus watchdog is " + std::to_string(value * 10) + " ms");
   for (gateway::Circuit& circuit : gateway_.circuits()) {
     circuit.clear_abandoned("the watchdog is on again");

@@ -2,14 +2,14 @@
 
 namespace asigw::modbus {
 
-Options Options::read(const gateway::Input& section) {
+Options Options::read(const base::Input& section) {
   section.allow_keys({"listen", "max_clients", "allow_write", "device_name", "module_name"});
   Options options;
   if (const auto listen = section.find("listen")) {
-    options.listen = gateway::Endpoint::read(*listen, options.listen.port);
+    options.listen = base::Endpoint::read(*listen, options.listen.port);
   }
   section.read("max_clients", options.max_clients, 1, 512);
-  options.allow_write = gateway::WriteAccess::read(section);
+  options.allow_write = base::WriteAccess::read(section);
   if (const auto name = section.find("device_name")) {
     options.device_name = name->ascii(32);
   }

@@ -39,7 +39,7 @@ asi::Completion Access::defer(std::string_view action, Exception on_failure) con
 }
 
 Exception Access::refuse(Exception exception, const std::string& why) const {
-  service.gateway.report(gateway::Severity::warning, "write_refused",
+  service.gateway.report(store::Severity::warning, "write_refused",
                          "refused a write by " + host.id.to_string() + ": " + why, circuit);
   return exception;
 }

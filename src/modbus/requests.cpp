@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "gateway/bits.hpp"
-#include "gateway/version.hpp"
+#include "base/bits.hpp"
+#include "base/version.hpp"
 
 namespace asigw::modbus {
 namespace {
@@ -17,10 +17,10 @@ constexpr unsigned max_exchange_words = 121;
 constexpr unsigned max_read_bits = 2000;
 constexpr unsigned max_write_bits = 1968;
 
-using WordBuffer = std::array<std::uint16_t, cyclic_words * gateway::max_circuits>;
+using WordBuffer = std::array<std::uint16_t, cyclic_words * store::max_circuits>;
 static_assert(std::tuple_size_v<WordBuffer> >= max_read_words);
 
-std::uint16_t word_at(Pdu pdu, std::size_t at) { return gateway::word_of(pdu[at], pdu[at + 1]); }
+std::uint16_t word_at(Pdu pdu, std::size_t at) { return base::word_of(pdu[at], pdu[at + 1]); }
 
 /// A start address and a quantity, as most requests have them.
 struct Range {
@@ -220,7 +220,7 @@ constexpr std::size_t basic_objects = 3;
 
 /// Vendor, product code, revision, (no URL), product name and model name.
 std::array<std::string_view, 6> identity_objects(const Options& options) {
-  return {"asigw project",     options.module_name, gateway::version().text, {},
+  return {"asigw project",     options.module_name, base::version().text, {},
           options.device_name, options.module_name};
 }
 

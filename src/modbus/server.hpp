@@ -5,6 +5,6 @@
 namespace asigw::modbus {
 
 /// Reads the "modbus" section, and gives what starts the Modbus TCP server.
-gateway::FrontEndFactory configure(const gateway::Input& section);
+gateway::FrontEndFactory configure(const base::Input& section);
 
 }  // namespace asigw::modbus

@@ -27,7 +27,7 @@ struct Service {
 
   std::uint16_t default_watchdog_10ms() const {
     return static_cast<std::uint16_t>(
-        gateway.store().settings().value(gateway::modbus_watchdog_setting, factory_watchdog_10ms));
+        gateway.store().settings().value(store::modbus_watchdog_setting, factory_watchdog_10ms));
   }
   CircuitRegisters& registers_of(const gateway::Circuit& circuit) {
     return circuits.at(circuit.number() - 1);
@@ -36,7 +36,7 @@ struct Service {
   gateway::Gateway& gateway;
   Options options;
   Hosts hosts;
-  std::array<CircuitRegisters, gateway::max_circuits> circuits{};
+  std::array<CircuitRegisters, store::max_circuits> circuits{};
   std::uint16_t last_result = 0;                    ///< of the last command on any circuit
   std::array<std::uint16_t, 12> allowed_masters{};  ///< kept for hosts to read back, and not used
 };

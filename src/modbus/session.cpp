@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 
 namespace asigw::modbus {
 namespace {
@@ -59,11 +59,11 @@ std::size_t Session::frame_size(std::span<const std::uint8_t> bytes) {
   if (broken_ || bytes.size() < header_size - 1) {
     return 0;
   }
-  const unsigned protocol = gateway::word_of(bytes[2], bytes[3]);
-  const std::size_t size = header_size - 1 + gateway::word_of(bytes[4], bytes[5]);
+  const unsigned protocol = base::word_of(bytes[2], bytes[3]);
+  const std::size_t size = header_size - 1 + base::word_of(bytes[4], bytes[5]);
   if (protocol != 0 || size <= header_size || size > max_frame) {
     broken_ = true;
-    service_.gateway.report(gateway::Severity::warning, "malformed_request",
+    service_.gateway.report(store::Severity::warning, "malformed_request",
                             "closed a connection of " + host_.id.to_string() +
                                 ": what it sent has no Modbus TCP header");
     return 0;

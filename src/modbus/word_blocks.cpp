@@ -1,5 +1,5 @@
 // A circuit's 16-bit channels, and its safety monitors. Each block starts at address 1.
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 #include "modbus/block.hpp"
 
 namespace asigw::modbus {
@@ -34,7 +34,7 @@ void read_monitor_status(const Access& access, Words out) {
         access.master().words().monitors[n / status_words_per_monitor + 1];
     const auto status =
         n % status_words_per_monitor == 0 ? monitor.status : asi::MonitorImage{}.status;
-    return gateway::word_of(status[0], status[1]);
+    return base::word_of(status[0], status[1]);
   });
 }
 
@@ -45,8 +45,7 @@ void read_monitor_control(const Access& access, Words out) {
 void write_monitor_control(const Access& access, ConstWords values) {
   access.circuit->claim(access.host.id);
   for (std::size_t n = 0; n < values.size(); ++n) {
-    access.circuit->set_monitor_control(nth_address(access.offset + n),
-                                        gateway::low_byte(values[n]));
+    access.circuit->set_monitor_control(nth_address(access.offset + n), base::low_byte(values[n]));
   }
 }
 

@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "gateway/descriptor.hpp"
+#include "base/descriptor.hpp"
 #include "net/stream_session.hpp"
 
 namespace asigw::net {
@@ -13,7 +13,7 @@ namespace asigw::net {
 /// Moves bytes between a socket and its session, without ever blocking.
 struct Connection {
   std::uint64_t id = 0;
-  gateway::Descriptor socket;
+  base::Descriptor socket;
   std::unique_ptr<StreamSession> session;
   std::shared_ptr<const gateway::HostId> presence;
   bool more_input = false;  ///< the socket may hold more than the last `receive` took

@@ -23,7 +23,7 @@ namespace {
 namespace asio = boost::asio;
 using asio::ip::tcp;
 using boost::system::error_code;
-using gateway::Severity;
+using store::Severity;
 
 /// After this long, the rest of the loop gets its turn.
 constexpr asi::Time turn_time{150};
@@ -74,7 +74,7 @@ class TcpServer::Sockets {
 
  private:
   void listen() {
-    gateway::Endpoint& where = protocol_.listen;
+    base::Endpoint& where = protocol_.listen;
     try {
       const tcp::endpoint endpoint(asio::ip::make_address(where.address), where.port);
       acceptor_.open(endpoint.protocol());
@@ -114,7 +114,7 @@ class TcpServer::Sockets {
                     plain_name(socket.local_endpoint(ignored).address())};
     Connection& connection = connections_.emplace_back();
     connection.id = ++last_id_;
-    connection.socket = gateway::Descriptor(socket.release(ignored));
+    connection.socket = base::Descriptor(socket.release(ignored));
     tune(connection.socket.get());
     if (protocol_.prepare) {
       protocol_.prepare(connection.socket.get());

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "gateway/network.hpp"
+#include "base/network.hpp"
 #include "gateway/runtime.hpp"
 #include "net/stream_session.hpp"
 
@@ -21,7 +21,7 @@ class TcpServer {
  public:
   struct Protocol {
     std::string name;  ///< for the log, such as "Modbus TCP"
-    gateway::Endpoint listen;
+    base::Endpoint listen;
     std::size_t max_connections = 0;
     /// `wake` has the session processed again soon, from the loop. It may be called at any time.
     std::function<std::unique_ptr<StreamSession>(const Peer&, std::function<void()> wake)> open;

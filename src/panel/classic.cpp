@@ -152,7 +152,7 @@ asi::Completion Classic::report(int other_code, std::optional<Reading> on_succes
   return [this, other_code, on_success](asi::Outcome outcome) {
     if (outcome.reason == gateway::owned_by_host) {
       show({82, Message::host_active}, gateway_.now());
-    } else if (outcome.reason == gateway::disk_refused) {
+    } else if (outcome.reason == store::disk_refused) {
       show({70, Message::failed}, gateway_.now());
     } else if (!outcome.ok()) {
       show({code_for(outcome.code, other_code), Message::failed}, gateway_.now());

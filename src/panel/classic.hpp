@@ -62,8 +62,8 @@ class Classic {
   Reading notice_;
   asi::Time notice_until_{};
 
-  std::array<asi::Counters, gateway::max_circuits> counted_{};
-  std::array<std::optional<Reading>, gateway::max_circuits> last_error_;
+  std::array<asi::Counters, store::max_circuits> counted_{};
+  std::array<std::optional<Reading>, store::max_circuits> last_error_;
 };
 
 }  // namespace asigw::panel

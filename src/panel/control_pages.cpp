@@ -1,7 +1,7 @@
 // The AS-I CONTROL menu.
 #include <bitset>
 
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 #include "gateway/control_desk.hpp"
 #include "panel/pages.hpp"
 
@@ -57,7 +57,7 @@ Page flag_memory_page(Menu& menu) {
     for (std::size_t first = 0; first < flags.size(); first += 4) {
       std::string text = std::to_string(first) + ":";
       for (std::size_t n = first; n < first + 4; ++n) {
-        text.append(n == first ? "" : " ").append(gateway::hex_digits(flags.at(n)));
+        text.append(n == first ? "" : " ").append(base::hex_digits(flags.at(n)));
       }
       items.push_back(menu.link(text, flag_row_page(menu, first)));
     }

@@ -2,8 +2,8 @@
 #include <memory>
 
 #include "asi/transfer/monitor.hpp"
-#include "gateway/bits.hpp"
-#include "gateway/version.hpp"
+#include "base/bits.hpp"
+#include "base/version.hpp"
 #include "panel/messages.hpp"
 #include "panel/pages.hpp"
 
@@ -18,8 +18,8 @@ Page flags_page(const asi::Master& master) {
                                   "AUTO_ADDR_ASN", "LDS.0",         "CONFIG_OK",
                                   "AUTO_ADDR_ENA", "OFFLINE",       "DATA_EXCH_ACT"};
     const unsigned bits = (master.execution_flags() & 0x1FFU) << 3 | master.host_flags();
-    std::vector<Item> items = {{"FLAGS: " + gateway::hex_digits(master.execution_flags(), 4) + " " +
-                                gateway::hex_digits(master.host_flags(), 2)}};
+    std::vector<Item> items = {{"FLAGS: " + base::hex_digits(master.execution_flags(), 4) + " " +
+                                base::hex_digits(master.host_flags(), 2)}};
     for (std::size_t n = 0; n < names.size(); ++n) {
       items.push_back({std::to_string(bits >> (names.size() - 1 - n) & 1) + " " + names[n]});
     }
@@ -147,7 +147,7 @@ Page monitor_page(Menu& menu, gateway::Circuit& circuit) {
 
 Page diagnosis_page(Menu& menu, gateway::Circuit& circuit) {
   return [&menu, &master = circuit.master()] {
-    const auto version = gateway::version();
+    const auto version = base::version();
     return std::vector{
         menu.link("FLAGS", flags_page(master)),
         menu.link("ACTUAL CONFIG", actual_configuration_page(menu, master)),

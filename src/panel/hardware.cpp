@@ -14,7 +14,7 @@ namespace {
 
 constexpr asi::Time refresh_time = std::chrono::milliseconds(100);
 
-std::map<std::size_t, unsigned> read_lines(const gateway::Input& section, std::string_view key,
+std::map<std::size_t, unsigned> read_lines(const base::Input& section, std::string_view key,
                                            std::span<const std::string_view> names,
                                            std::set<std::int64_t>& used) {
   std::map<std::size_t, unsigned> lines;
@@ -45,7 +45,7 @@ std::vector<unsigned> offsets_of(const std::map<std::size_t, unsigned>& lines) {
 
 class Hardware final : public FrontEnd {
  public:
-  Hardware(gateway::Runtime& runtime, Panel& panel, Wiring wiring, gateway::Offload offload)
+  Hardware(gateway::Runtime& runtime, Panel& panel, Wiring wiring, base::Offload offload)
       : gateway_(runtime.gateway),
         panel_(panel),
         wiring_(std::move(wiring)),
@@ -81,7 +81,7 @@ class Hardware final : public FrontEnd {
     try {
       action();
     } catch (const std::runtime_error& error) {
-      gateway_.report(gateway::Severity::error, "panel_failed",
+      gateway_.report(store::Severity::error, "panel_failed",
                       std::string("no LEDs and buttons: ") + error.what());
       edges_.clear();
       gpio_.reset();
@@ -138,7 +138,7 @@ class Hardware final : public FrontEnd {
                [this, failure] {
                  lcd_busy_ = false;
                  if (std::exchange(lcd_failure_, *failure) != *failure && !failure->empty()) {
-                   gateway_.report(gateway::Severity::error, "panel_failed",
+                   gateway_.report(store::Severity::error, "panel_failed",
                                    "no display: " + *failure);
                  }
                });
@@ -148,7 +148,7 @@ class Hardware final : public FrontEnd {
   gateway::Gateway& gateway_;
   Panel& panel_;
   Wiring wiring_;
-  gateway::Offload offload_;
+  base::Offload offload_;
   net::Alarm alarm_;
   View shown_;
 
@@ -164,7 +164,7 @@ class Hardware final : public FrontEnd {
 
 }  // namespace
 
-Wiring Wiring::read(const gateway::Input& section) {
+Wiring Wiring::read(const base::Input& section) {
   section.allow_keys(
       {"gpio_chip", "leds", "buttons", "leds_active_low", "buttons_active_low", "lcd"});
   Wiring wiring;
@@ -183,7 +183,7 @@ Wiring Wiring::read(const gateway::Input& section) {
 }
 
 std::unique_ptr<FrontEnd> connect_hardware(gateway::Runtime& runtime, Panel& panel,
-                                           const Wiring& wiring, gateway::Offload offload) {
+                                           const Wiring& wiring, base::Offload offload) {
   return std::make_unique<Hardware>(runtime, panel, wiring, std::move(offload));
 }
 

@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 
+#include "base/offload.hpp"
 #include "gateway/runtime.hpp"
 #include "panel/panel.hpp"
 
@@ -19,7 +20,7 @@ struct Wiring {
   bool buttons_active_low = true;
   std::optional<std::filesystem::path> lcd;
 
-  static Wiring read(const gateway::Input& section);
+  static Wiring read(const base::Input& section);
 };
 
 /// A contact's level, once it has kept still for a moment.
@@ -42,6 +43,6 @@ class Debouncer {
 /// Connects the panel to its LEDs, buttons and display. The display is slow, and is written through
 /// `offload`. A part that fails is logged, and the gateway carries on without it.
 std::unique_ptr<FrontEnd> connect_hardware(gateway::Runtime& runtime, Panel& panel,
-                                           const Wiring& wiring, gateway::Offload offload);
+                                           const Wiring& wiring, base::Offload offload);
 
 }  // namespace asigw::panel

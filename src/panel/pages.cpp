@@ -1,6 +1,6 @@
 #include "panel/pages.hpp"
 
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 #include "panel/messages.hpp"
 
 namespace asigw::panel {
@@ -84,7 +84,7 @@ Editor number_editor(int value, int min, int max, std::function<void(int)> commi
 
 Editor hex_editor(int value, int digits, std::function<void(int)> commit) {
   Editor editor = number_editor(value, 0, (1 << 4 * digits) - 1, std::move(commit));
-  editor.format = [digits](int number) { return gateway::hex_digits(number, digits); };
+  editor.format = [digits](int number) { return base::hex_digits(number, digits); };
   return editor;
 }
 

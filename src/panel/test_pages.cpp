@@ -1,7 +1,7 @@
 // SLAVE TEST TOOL and IO + PARAM TEST.
 #include <bitset>
 
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 #include "panel/messages.hpp"
 #include "panel/pages.hpp"
 
@@ -79,7 +79,7 @@ struct SlaveLines {
     add_word_outputs(items, "OUT ");
     items.insert(items.end(),
                  {parameter("PARAM"),
-                  {spread("PERM PARAM", gateway::hex_digits(projection.parameters[address], 1))},
+                  {spread("PERM PARAM", base::hex_digits(projection.parameters[address], 1))},
                   {spread("CONFIG", image().profiles[address].to_string())},
                   {spread("PERM CONF", projection.profiles[address].to_string())}});
     return items;

@@ -20,7 +20,7 @@ Application::Application(gateway::Gateway& gateway, Options options)
 }
 
 void Application::warn(std::string_view name, const std::string& text) {
-  gateway().report(gateway::Severity::warning, name, text);
+  gateway().report(store::Severity::warning, name, text);
 }
 
 bool Application::set_parameters(ConstByteSpan telegram, const std::string& master) {
@@ -50,12 +50,12 @@ void Application::check_standard_bytes(ConstByteSpan telegram) const {
     throw Rejected("it has " + std::to_string(telegram.size()) + " bytes; expected 7 to " +
                    std::to_string(most));
   }
-  if (const unsigned ident = gateway::word_of(telegram[4], telegram[5]); ident != options_.ident) {
+  if (const unsigned ident = base::word_of(telegram[4], telegram[5]); ident != options_.ident) {
     throw Rejected("bytes 5 and 6, the ident number, are " + hex_word(ident) + "; expected " +
                    hex_word(options_.ident));
   }
   if ((telegram[0] & prm::reserved) != 0) {
-    throw Rejected("byte 1 is " + gateway::hex_digits(telegram[0]) +
+    throw Rejected("byte 1 is " + base::hex_digits(telegram[0]) +
                    "; expected its bits 0 to 2 clear");
   }
   if ((telegram[0] & prm::watchdog_on) != 0 && (telegram[1] == 0 || telegram[2] == 0)) {
@@ -119,7 +119,7 @@ void Application::start_exchange(ConstByteSpan telegram) {
   presence_ = gateway().announce(context_.host);
   cleared_ = false;
   note_activity();
-  gateway().report(gateway::Severity::info, "profibus_exchange_started",
+  gateway().report(store::Severity::info, "profibus_exchange_started",
                    context_.host.to_string() + " exchanges " + std::to_string(sizes.inputs) +
                        " input and " + std::to_string(sizes.outputs) + " output bytes");
   for (const Window& window : windows_) {

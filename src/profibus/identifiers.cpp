@@ -55,9 +55,9 @@ std::vector<Identifier> parse_identifiers(ConstByteSpan configuration) {
 }
 
 Bytes special_identifier(Sizes sizes, bool words, bool whole, const Bytes& maker) {
-  Bytes bytes = {gateway::low_byte((sizes.outputs != 0 ? special_output : 0U) |
-                                   (sizes.inputs != 0 ? special_input : 0U) |
-                                   static_cast<unsigned>(maker.size()))};
+  Bytes bytes = {base::low_byte((sizes.outputs != 0 ? special_output : 0U) |
+                                (sizes.inputs != 0 ? special_input : 0U) |
+                                static_cast<unsigned>(maker.size()))};
   for (const std::size_t length : {sizes.outputs, sizes.inputs}) {
     if (length != 0) {
       bytes.push_back(static_cast<std::uint8_t>((whole ? whole_bit : 0U) |

@@ -3,7 +3,7 @@
 namespace asigw::profibus {
 namespace {
 
-using gateway::Input;
+using base::Input;
 
 /// What a chip's memory leaves for inputs and outputs together, in each of three buffers.
 std::size_t chip_data_bytes(Generation layout) { return layout == Generation::v3 ? 304 : 320; }

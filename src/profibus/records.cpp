@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "gateway/version.hpp"
+#include "base/version.hpp"
 
 namespace asigw::profibus {
 namespace {
@@ -34,7 +34,7 @@ Records::Records(gateway::Gateway& gateway, const Options& options, gateway::Hos
 void Records::request(ConstByteSpan pdu) {
   record_ = nullptr;
   if (const std::uint8_t code = serve(pdu); code != 0) {
-    header_.assign(std::array<std::uint8_t, 4>{gateway::low_byte(pdu[0] | 0x80), 0x80, code, 0});
+    header_.assign(std::array<std::uint8_t, 4>{base::low_byte(pdu[0] | 0x80), 0x80, code, 0});
   } else {
     header_.assign(pdu.first(4));
   }
@@ -107,7 +107,7 @@ void Records::describe_device() {
       record.push(n < value.size() ? static_cast<std::uint8_t>(value[n]) : ' ');
     }
   };
-  const gateway::Version version = gateway::version();
+  const base::Version version = base::version();
   const std::string_view last = version.text.substr(version.text.rfind('.') + 1);
   unsigned patch = 0;
   std::from_chars(last.data(), last.data() + last.size(), patch);
@@ -119,7 +119,7 @@ void Records::describe_device() {
   text(options_.serial_number, 16);
   record.push_word(0);  // hardware revision
   record.append(
-      std::array<std::uint8_t, 4>{'V', version.major, version.minor, gateway::low_byte(patch)});
+      std::array<std::uint8_t, 4>{'V', version.major, version.minor, base::low_byte(patch)});
   record.grow(6);            // change counter, profile and profile type
   record.push_word(0x0101);  // version of I&M
   record.push_word(0);       // no further records

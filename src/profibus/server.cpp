@@ -12,7 +12,7 @@
 namespace asigw::profibus {
 namespace {
 
-using gateway::Severity;
+using store::Severity;
 
 /// Keeps a link's device open and its timer running. A device that fails is tried again.
 class Shell : public FrontEnd {
@@ -182,7 +182,7 @@ class ChipShell final : public Shell {
 
 }  // namespace
 
-gateway::FrontEndFactory configure(const gateway::Input& section) {
+gateway::FrontEndFactory configure(const base::Input& section) {
   return
       [options = Options::read(section)](gateway::Runtime& runtime) -> std::unique_ptr<FrontEnd> {
         if (options.on_chip()) {

@@ -5,6 +5,6 @@
 namespace asigw::profibus {
 
 /// Reads the "profibus" section of the configuration.
-gateway::FrontEndFactory configure(const gateway::Input& section);
+gateway::FrontEndFactory configure(const base::Input& section);
 
 }  // namespace asigw::profibus

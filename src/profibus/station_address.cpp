@@ -14,7 +14,7 @@ constexpr std::uint32_t no_address = 255;
 
 StationAddress::StationAddress(gateway::Gateway& gateway, std::uint8_t configured)
     : gateway_(gateway), configured_(configured), value_(configured) {
-  const gateway::Settings& settings = gateway.store().settings();
+  const store::Settings& settings = gateway.store().settings();
   last_stored_ = settings.value(address_setting, no_address);
   if (settings.value(overridden_setting, configured) != configured) {
     store();
@@ -27,7 +27,7 @@ StationAddress::StationAddress(gateway::Gateway& gateway, std::uint8_t configure
 void StationAddress::assign(std::uint8_t address, bool lock) {
   value_ = address;
   locked_ = lock;
-  gateway_.report(gateway::Severity::info, "profibus_address",
+  gateway_.report(store::Severity::info, "profibus_address",
                   "the PROFIBUS address is now " + std::to_string(address) +
                       (lock ? ", and masters cannot change it again" : ""));
   store();

@@ -95,12 +95,12 @@ inline std::string to_hex(ConstByteSpan bytes, std::string_view prefix = "",
   std::string text;
   for (const std::uint8_t byte : bytes) {
     text.append(text.empty() ? "" : separator).append(prefix);
-    text += gateway::hex_digits(byte);
+    text += base::hex_digits(byte);
   }
   return text;
 }
 
 /// "0x1745"
-inline std::string hex_word(unsigned word) { return "0x" + gateway::hex_digits(word, 4); }
+inline std::string hex_word(unsigned word) { return "0x" + base::hex_digits(word, 4); }
 
 }  // namespace asigw::profibus

@@ -12,7 +12,7 @@ namespace flag = gateway::control_flag;
 using State = gateway::ControlState;
 
 inline std::string read_file(const std::string& path) {
-  return gateway::FileSystem().read(path, 1'000'000).value();
+  return base::FileSystem().read(path, 1'000'000).value();
 }
 /// A real library, for the checks on loading. A `Controller` runs its own functions in its place.
 inline std::string program_file(const std::string& name = "belt") {

@@ -15,7 +15,7 @@ const Plant one_slave = {{slave("1", "70FF")}};
 std::string refusal_of(const std::string& file) {
   try {
     control::Program::read(file);
-  } catch (const gateway::InputError& error) {
+  } catch (const base::InputError& error) {
     return error.what();
   }
   return "";
@@ -60,7 +60,7 @@ TEST(ProgramFile, DamageToAnyByteOfALibraryIsRefusedOrHarmless) {
     byte = static_cast<char>(~byte);
     try {
       ASSERT_EQ(control::Library::inspect(elf).bytes.size(), elf.size());
-    } catch (const gateway::InputError&) {
+    } catch (const base::InputError&) {
       ++refused;
     }
     byte = static_cast<char>(~byte);

@@ -11,7 +11,7 @@ namespace {
 const Plant one_drive = {{without_watchdog(slave("1", "70FF"))}};
 
 std::string address_bytes(std::size_t offset) {
-  return hex(Bytes{gateway::high_byte(offset & 0xFFFF), gateway::low_byte(offset & 0xFF)});
+  return hex(Bytes{base::high_byte(offset & 0xFFFF), base::low_byte(offset & 0xFF)});
 }
 
 /// Makes the longest cycle take more than the 65535 microseconds that a word can say.

@@ -15,7 +15,7 @@ std::string error_of(const std::string& text) {
   try {
     daemon::parse_config(text);
     return "accepted";
-  } catch (const gateway::InputError& error) {
+  } catch (const base::InputError& error) {
     return error.what();
   }
 }

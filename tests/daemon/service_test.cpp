@@ -10,7 +10,7 @@ namespace {
 
 struct RateLimit : testing::Test {
   void say(std::string_view name, std::string_view address = "1") {
-    limit.report({gateway::Severity::info, name, std::string(name), 0, at(address)});
+    limit.report({store::Severity::info, name, std::string(name), 0, at(address)});
   }
   asi::Time now{};
   EventLog log;

@@ -5,8 +5,8 @@
 #include <poll.h>
 #include <sys/socket.h>
 
+#include "base/descriptor.hpp"
 #include "devicenet/scanner.hpp"
-#include "gateway/descriptor.hpp"
 #include "hal/slcan.hpp"
 #include "hal/socket_can.hpp"
 
@@ -30,7 +30,7 @@ class SocketCanLink : public testing::Test {
   int make_pair() {
     std::array<int, 2> ends{};
     EXPECT_EQ(::socketpair(AF_UNIX, SOCK_SEQPACKET, 0, ends.data()), 0);
-    kernel = gateway::Descriptor(ends[1]);
+    kernel = base::Descriptor(ends[1]);
     return ends[0];
   }
   void deliver(canid_t id, const std::string& data, std::size_t size = sizeof(can_frame)) const {
@@ -48,7 +48,7 @@ class SocketCanLink : public testing::Test {
     return ids;
   }
 
-  gateway::Descriptor kernel;
+  base::Descriptor kernel;
   hal::SocketCan link{make_pair(), "can0"};
   Recorder recorder;
 };
@@ -101,7 +101,7 @@ TEST_F(SocketCanLink, AnOverflowDropsWhatIsOutOfDate) {
 }
 
 TEST_F(SocketCanLink, ADeviceThatHasGoneIsAnError) {
-  kernel = gateway::Descriptor();
+  kernel = base::Descriptor();
   link.send({1});
   EXPECT_THROW(link.flush(), std::runtime_error);
   EXPECT_THROW(link.receive(recorder), std::runtime_error);
@@ -124,7 +124,7 @@ class SlcanLink : public testing::Test {
     EXPECT_EQ(text, expected);
   }
 
-  gateway::Descriptor adapter{::posix_openpt(O_RDWR | O_NOCTTY)};
+  base::Descriptor adapter{::posix_openpt(O_RDWR | O_NOCTTY)};
   hal::Slcan link{unlock(), 250'000, 115'200};
   Recorder recorder;
 };
@@ -157,7 +157,7 @@ TEST_F(SlcanLink, ASlowAdapterGetsWholeLinesInOrder) {
 }
 
 TEST_F(SlcanLink, AnUnpluggedAdapterIsAnError) {
-  adapter = gateway::Descriptor();
+  adapter = base::Descriptor();
   EXPECT_THROW(link.receive(recorder), std::runtime_error);
 }
 

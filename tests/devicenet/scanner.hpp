@@ -8,8 +8,8 @@
 namespace asigw::test {
 
 inline std::string frame_text(const hal::CanFrame& frame) {
-  return hex(std::array{gateway::high_byte(frame.id)}).substr(1) +
-         hex(std::array{gateway::low_byte(frame.id)}) + ":" + (frame.size == 0 ? "" : " ") +
+  return hex(std::array{base::high_byte(frame.id)}).substr(1) +
+         hex(std::array{base::low_byte(frame.id)}) + ":" + (frame.size == 0 ? "" : " ") +
          hex(frame.bytes());
 }
 

@@ -13,14 +13,14 @@ template <typename Read>
 auto unless_refused(Read read) -> std::optional<decltype(read())> {
   try {
     return read();
-  } catch (const gateway::InputError&) {
+  } catch (const base::InputError&) {
     return std::nullopt;
   }
 }
 
 /// Or no change would get past the checksum.
 std::string with_right_checksum(const std::string& text) {
-  nlohmann::json document = gateway::parse_json(text);
+  nlohmann::json document = base::parse_json(text);
   if (!document.is_object()) {
     return text;
   }
@@ -49,13 +49,13 @@ void configuration_file(Input input) {
 
 void store_file(Input input) {
   const auto record = unless_refused([&] {
-    return gateway::decode_settings(with_right_checksum({input.begin(), input.end()}));
+    return store::decode_settings(with_right_checksum({input.begin(), input.end()}));
   });
   if (!record) {
     return;
   }
   MemoryFiles disk;
-  disk.files["state/settings.json"] = gateway::encode_settings(*record);
+  disk.files["state/settings.json"] = store::encode_settings(*record);
   GatewayRig rig(plant(), simulated_line, disk);
   if (rig.store.settings() != record->settings) {
     throw std::logic_error("stored settings have changed");
@@ -64,11 +64,11 @@ void store_file(Input input) {
 
 void backup_file(Input input) {
   const auto backup = unless_refused(
-      [&] { return gateway::Backup::decode(std::string(input.begin(), input.end())); });
+      [&] { return store::Backup::decode(std::string(input.begin(), input.end())); });
   if (!backup) {
     return;
   }
-  if (gateway::Backup::decode(backup->encode()).settings != backup->settings) {
+  if (store::Backup::decode(backup->encode()).settings != backup->settings) {
     throw std::logic_error("a backup has changed");
   }
   GatewayRig rig(plant());

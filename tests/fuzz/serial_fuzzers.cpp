@@ -2,9 +2,9 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "base/descriptor.hpp"
 #include "devicenet/scanner.hpp"
 #include "fuzz/fuzzer.hpp"
-#include "gateway/descriptor.hpp"
 #include "hal/slcan.hpp"
 #include "profibus/dp_rig.hpp"
 
@@ -87,7 +87,7 @@ void devicenet_frames(Input input) {
 
 /// What an adapter sends, through a pty.
 void slcan_text(Input input) {
-  const gateway::Descriptor adapter(::posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK));
+  const base::Descriptor adapter(::posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK));
   ::unlockpt(adapter.get());
   hal::Slcan link(::ptsname(adapter.get()), 125'000, 115'200);
   Scanner bus(plant());

@@ -2,21 +2,21 @@
 
 #include <nlohmann/json.hpp>
 
-#include "gateway/history.hpp"
 #include "samples.hpp"
+#include "store/history.hpp"
 #include "support/gateway_rig.hpp"
 
 namespace asigw::test {
 namespace {
 
 struct Recorder : testing::Test {
-  std::unique_ptr<gateway::History> start() {
+  std::unique_ptr<store::History> start() {
     const auto clock = [] { return std::chrono::system_clock::time_point(1'769'860'800'007ms); };
-    return std::make_unique<gateway::History>(clock, log, disk, "state",
-                                              [](const auto& work, const auto& then) {
-                                                work();
-                                                then();
-                                              });
+    return std::make_unique<store::History>(clock, log, disk, "state",
+                                            [](const auto& work, const auto& then) {
+                                              work();
+                                              then();
+                                            });
   }
   MemoryFiles disk;
   EventLog log;
@@ -25,7 +25,7 @@ struct Recorder : testing::Test {
 TEST_F(Recorder, Version1OpensAndGoesOnAfterALineCutShort) {
   disk.files["state/history.jsonl"] = sample("history-v1.jsonl");
   auto history = start();
-  history->report({gateway::Severity::warning, "noise", "a \"b\"\n\xFF", 2});
+  history->report({store::Severity::warning, "noise", "a \"b\"\n\xFF", 2});
   history->flush();
   history = start();
   ASSERT_EQ(history->records().size(), 3);
@@ -78,7 +78,7 @@ TEST(Trace, AConfigurationErrorComesWithItsSlavesLastTelegrams) {
   std::vector<std::string> own;
   for (const auto& telegram : rig.log.last.telegrams) {
     if (telegram.result.address == at("5B")) {
-      own.push_back(gateway::decode(telegram.result));
+      own.push_back(asi::decode(telegram.result));
     }
   }
   ASSERT_EQ(own.size(), 12);

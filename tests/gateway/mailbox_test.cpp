@@ -257,7 +257,7 @@ TEST_F(Mailbox, AFullDiskFailsEveryCommandThatStores) {
         "43 00 04 07", "0B 00 00", "7D 00 0E 02", "7D 00 0F 00"}) {
     EXPECT_EQ(ask(request), request.substr(0, 2) + " 21");
   }
-  EXPECT_EQ(rig.store.settings(), gateway::Settings{});
+  EXPECT_EQ(rig.store.settings(), store::Settings{});
 }
 
 TEST_F(Mailbox, DigitalImages) {

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "gateway/file_system.hpp"
+#include "base/file_system.hpp"
 
 namespace asigw::test {
 
 /// A stored file of a released format.
 inline std::string sample(const std::string& name) {
-  return gateway::FileSystem()
+  return base::FileSystem()
       .read(ASIGW_SOURCE_DIR "/tests/gateway/samples/" + name, 100'000)
       .value();
 }

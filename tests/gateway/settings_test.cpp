@@ -1,16 +1,16 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "gateway/settings_files.hpp"
 #include "samples.hpp"
+#include "store/settings_files.hpp"
 #include "support/literals.hpp"
 #include "support/memory_files.hpp"
 
 namespace asigw::test {
 namespace {
 
-using gateway::Settings;
-using gateway::SettingsFiles;
+using store::Settings;
+using store::SettingsFiles;
 using testing::HasSubstr;
 
 Settings numbered(std::uint32_t number) {
@@ -20,7 +20,7 @@ Settings numbered(std::uint32_t number) {
 }
 
 TEST(SettingsFormat, Version1OpensWhole) {
-  const auto record = gateway::decode_settings(sample("settings-v1.json"));
+  const auto record = store::decode_settings(sample("settings-v1.json"));
   Settings expected;
   expected.values["modbus.watchdog_10ms"] = 25;
   asi::Projection& circuit = expected.circuits[0];
@@ -32,8 +32,8 @@ TEST(SettingsFormat, Version1OpensWhole) {
   circuit.profiles[at("1")] = profile("70FF");
   circuit.profiles[at("5B")] = profile("0AF0");
   circuit.parameters[at("1")] = 3;
-  EXPECT_EQ(record, (gateway::SettingsRecord{"4711", 7, expected}));
-  EXPECT_EQ(gateway::decode_settings(gateway::encode_settings(record)), record);
+  EXPECT_EQ(record, (store::SettingsRecord{"4711", 7, expected}));
+  EXPECT_EQ(store::decode_settings(store::encode_settings(record)), record);
 }
 
 TEST(SettingsFormat, NoChangedBitAndNoTruncationGoesUnnoticed) {
@@ -41,8 +41,8 @@ TEST(SettingsFormat, NoChangedBitAndNoTruncationGoesUnnoticed) {
   for (std::size_t n = 0; n < text.size() - 1; ++n) {
     std::string damaged = text;
     damaged[n] ^= 1;
-    EXPECT_THROW(gateway::decode_settings(damaged), gateway::InputError) << n;
-    EXPECT_THROW(gateway::decode_settings(text.substr(0, n)), gateway::InputError) << n;
+    EXPECT_THROW(store::decode_settings(damaged), base::InputError) << n;
+    EXPECT_THROW(store::decode_settings(text.substr(0, n)), base::InputError) << n;
   }
 }
 

@@ -113,23 +113,22 @@ TEST_F(Workshop, TheAssistantAddressesEachMatchingSlaveInTurn) {
 
 TEST_F(Workshop, BackupVersion1RestoresWholeAndLeavesTheRestAlone) {
   rig.commission();
-  const auto backup = gateway::Backup::decode(sample("backup-v1.json"));
+  const auto backup = store::Backup::decode(sample("backup-v1.json"));
   ASSERT_TRUE(rig.await([&](auto done) { shop.restore(anna, backup, done); }).ok());
-  const gateway::Settings& settings = rig.store.settings();
+  const store::Settings& settings = rig.store.settings();
   EXPECT_EQ(settings.names[0][at("1")], "F\xC3\xB6rderband");
   EXPECT_EQ(settings.circuits[0].offline_on_error, list("5B"));
   EXPECT_EQ(settings.circuits[0].parameters[at("1")], 3);
   EXPECT_FALSE(settings.circuits[0].auto_address);
   EXPECT_EQ(settings.value("modbus.watchdog_10ms", 0), 25);
   EXPECT_EQ(settings.circuits[1].projected, list("1"));
-  EXPECT_EQ(gateway::Backup::decode(gateway::Backup{1, settings}.encode()).settings,
-            backup.settings);
+  EXPECT_EQ(store::Backup::decode(store::Backup{1, settings}.encode()).settings, backup.settings);
   EXPECT_EQ(GatewayRig({}, {}, rig.disk).store.settings(), settings);
   EXPECT_FALSE(rig.await([&](auto done) { shop.restore(anna, {3, {}}, done); }).ok());
 }
 
 TEST_F(Workshop, ARestoreUndoesValuesThatWereDefaultsInTheBackup) {
-  const gateway::Backup backup{2, rig.store.settings()};
+  const store::Backup backup{2, rig.store.settings()};
   rig.await([&](auto done) { rig.store.set_value("modbus.watchdog_10ms", 0, 100, done); });
   ASSERT_TRUE(rig.await([&](auto done) { shop.restore(anna, backup, done); }).ok());
   EXPECT_EQ(rig.store.settings().value("modbus.watchdog_10ms", 100), 100);
@@ -146,9 +145,9 @@ TEST(Backup, ABadOneIsRefusedWithItsReason) {
   const auto error_with = [](const std::string& good, const std::string& bad) -> std::string {
     std::string text = sample("backup-v1.json");
     try {
-      gateway::Backup::decode(text.replace(text.find(good), good.size(), bad));
+      store::Backup::decode(text.replace(text.find(good), good.size(), bad));
       return "accepted";
-    } catch (const gateway::InputError& error) {
+    } catch (const base::InputError& error) {
       return error.what();
     }
   };

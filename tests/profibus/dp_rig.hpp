@@ -43,7 +43,7 @@ class DpRig : public GatewayRig {
       commission();
     }
     options.driver = link == Link::uart ? profibus::Driver::uart : profibus::Driver::vpc3;
-    ident = hex(Bytes{gateway::high_byte(options.ident), gateway::low_byte(options.ident)});
+    ident = hex(Bytes{base::high_byte(options.ident), base::low_byte(options.ident)});
     app = std::make_unique<profibus::Application>(gateway, options);
     if (link == Link::uart) {
       uart = std::make_unique<profibus::UartLink>(*app);

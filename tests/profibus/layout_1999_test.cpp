@@ -201,7 +201,7 @@ TEST(Layout1999, ARefusalNamesTheByteOrModuleAndChangesNothing) {
     EXPECT_EQ(rig.connect(user, modules), fault) << message;
     EXPECT_THAT(rig.log.lines.back(), testing::HasSubstr(message));
   }
-  EXPECT_EQ(rig.store.settings(), gateway::Settings{});
+  EXPECT_EQ(rig.store.settings(), store::Settings{});
 }
 
 }  // namespace asigw::test

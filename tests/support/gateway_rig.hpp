@@ -15,8 +15,8 @@ namespace asigw::test {
 
 using Plant = std::vector<std::vector<sim::SlaveSpec>>;
 
-struct EventLog final : gateway::EventSink {
-  void report(gateway::Event event) override {
+struct EventLog final : store::EventSink {
+  void report(store::Event event) override {
     lines.push_back(event.message());
     last = std::move(event);
   }
@@ -25,7 +25,7 @@ struct EventLog final : gateway::EventSink {
         lines, [&](const std::string& line) { return line.find(text) != std::string::npos; });
   }
   std::vector<std::string> lines;
-  gateway::Event last;
+  store::Event last;
 };
 
 /// What the daemon gives a simulated line.
@@ -121,15 +121,15 @@ class GatewayRig {
   /// What a front end's timers would do.
   std::vector<std::function<void()>> on_step;
 
-  gateway::SettingsFiles files{disk, "state", std::nullopt};
-  gateway::Store store{files,
-                       [this](const auto& work, const auto& then) {
-                         disk_job = [=] {
-                           work();
-                           then();
-                         };
-                       },
-                       log};
+  store::SettingsFiles files{disk, "state", std::nullopt};
+  store::Store store{files,
+                     [this](const auto& work, const auto& then) {
+                       disk_job = [=] {
+                         work();
+                         then();
+                       };
+                     },
+                     log};
   std::deque<sim::CoreModel> cores;
   std::deque<hal::LineDriver> drivers;
   gateway::Gateway gateway{[this] { return now; }, store, log};

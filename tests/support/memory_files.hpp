@@ -5,12 +5,12 @@
 #include <stdexcept>
 #include <string>
 
-#include "gateway/file_system.hpp"
+#include "base/file_system.hpp"
 
 namespace asigw::test {
 
 /// Files in memory. `before` runs ahead of each changing operation, and may throw to fail it.
-class MemoryFiles final : public gateway::FileSystem {
+class MemoryFiles final : public base::FileSystem {
  public:
   std::optional<std::string> read(const Path& file, std::size_t /*limit*/) override {
     const auto found = files.find(file);

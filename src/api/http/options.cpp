@@ -6,14 +6,14 @@
 
 namespace asigw::http {
 
-Options Options::read(const gateway::Input& section) {
+Options Options::read(const base::Input& section) {
   section.allow_keys({"listen", "hosts", "certificate", "private_key", "demo_password"});
   Options options;
   if (const auto listen = section.find("listen")) {
-    options.listen = gateway::Endpoint::read(*listen, options.listen.port);
+    options.listen = base::Endpoint::read(*listen, options.listen.port);
   }
   if (const auto hosts = section.find("hosts")) {
-    for (const gateway::Input& host : hosts->items(0, 16)) {
+    for (const base::Input& host : hosts->items(0, 16)) {
       options.hosts.push_back(host.ascii(253));
     }
   }
@@ -31,14 +31,14 @@ std::string Options::objection(std::string_view host, std::string_view origin) c
   const auto is = [&](const std::string& known) {
     return strcasecmp(known.c_str(), name.c_str()) == 0;
   };
-  if (!gateway::parse_ip(name) && !is("localhost") && std::ranges::none_of(hosts, is)) {
-    return "the gateway does not know itself as " + gateway::quote(name) +
+  if (!base::parse_ip(name) && !is("localhost") && std::ranges::none_of(hosts, is)) {
+    return "the gateway does not know itself as " + base::quote(name) +
            ": use its IP address, or add the name to http.hosts";
   }
   const std::size_t scheme_end = origin.find("://");
   if (!origin.empty() &&
       (scheme_end == std::string_view::npos || origin.substr(scheme_end + 3) != host)) {
-    return "requests from the pages of " + gateway::quote(origin) + " are refused";
+    return "requests from the pages of " + base::quote(origin) + " are refused";
   }
   return {};
 }

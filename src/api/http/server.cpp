@@ -101,7 +101,7 @@ class Server final : public FrontEnd {
   }
 
   /// Returns the port.
-  std::uint16_t listen_on_network(const gateway::Endpoint& where) {
+  std::uint16_t listen_on_network(const base::Endpoint& where) {
     listen(asio::ip::tcp::endpoint(asio::ip::make_address(where.address), where.port));
     return as_tcp(acceptor_.local_endpoint()).port();
   }
@@ -211,10 +211,10 @@ std::unique_ptr<FrontEnd> serve_on_network(gateway::Runtime& runtime, const api:
             [&] { server->use_tls(options); });
   }
   const std::string name = options.certificate ? "HTTPS" : "HTTP";
-  gateway::Endpoint where = options.listen;
+  base::Endpoint where = options.listen;
   or_fail(name + " cannot listen on " + where.to_string(),
           [&] { where.port = server->listen_on_network(where); });
-  runtime.gateway.report(gateway::Severity::info, "listening",
+  runtime.gateway.report(store::Severity::info, "listening",
                          name + " is listening on " + where.to_string());
   return server;
 }

@@ -1,5 +1,5 @@
 #include "gateway/mailbox/call.hpp"
-#include "gateway/bits.hpp"
+#include "base/bits.hpp"
 
 #include <algorithm>
 
@@ -25,8 +25,8 @@ void Reply::send_from(const asi::Bytes& buffer, std::size_t index) const {
 
 void Reply::refuse(Result result, std::string_view why) const {
   if (const auto memory = memory_.lock()) {
-    gateway_.report(Severity::warning, "command_failed",
-                    "command 0x" + hex_digits(opcode_) + " of " + memory->host.to_string() +
+    gateway_.report(store::Severity::warning, "command_failed",
+                    "command 0x" + base::hex_digits(opcode_) + " of " + memory->host.to_string() +
                         " failed: " + std::string(why),
                     circuit_);
   }
@@ -84,8 +84,8 @@ void Call::send_list(asi::SlaveList list, std::size_t size) const {
 
 void Call::append_flags(asi::Bytes& data) const {
   const std::uint16_t flags = master().execution_flags();
-  data.push_back(high_byte(flags & asi::ec::periphery_ok));
-  data.push_back(low_byte(flags));
+  data.push_back(base::high_byte(flags & asi::ec::periphery_ok));
+  data.push_back(base::low_byte(flags));
 }
 
 void dispatch(std::span<const std::span<const Command>> tables, std::uint8_t opcode,

@@ -29,7 +29,7 @@ struct Memory {
   std::pair<int, unsigned> addressee;  ///< its circuit and slave
   asi::Bytes last_string;              ///< with its length first
   asi::Bytes last_diagnosis;
-  std::array<asi::SlaveList, max_circuits> last_corrupted;
+  std::array<asi::SlaveList, store::max_circuits> last_corrupted;
   /// By circuit and slave.
   std::map<std::pair<int, unsigned>, std::shared_ptr<BackgroundTransfer>> transfers;
 };
@@ -97,7 +97,9 @@ struct Call {
   const asi::Master& master() const { return circuit.master(); }
 
   std::uint8_t byte(std::size_t number) const { return request[number - 1]; }
-  std::uint16_t word(std::size_t number) const { return word_of(byte(number), byte(number + 1)); }
+  std::uint16_t word(std::size_t number) const {
+    return base::word_of(byte(number), byte(number + 1));
+  }
   // The rest throw a Refusal.
   ConstByteSpan bytes(std::size_t first, std::size_t count) const;
   /// A place in a table, which may be 0B.

@@ -7,8 +7,9 @@ namespace {
 void get_control_status(const Call& call) {
   const Control& control = call.gateway.control();
   const auto [state, time, max_time] = control.status_words();
-  call.reply.send_bytes({control.flags(), low_byte(state), high_byte(time), low_byte(time),
-                         high_byte(max_time), low_byte(max_time)});
+  call.reply.send_bytes({control.flags(), base::low_byte(state), base::high_byte(time),
+                         base::low_byte(time), base::high_byte(max_time),
+                         base::low_byte(max_time)});
 }
 
 void set_control_flags(const Call& call) {

@@ -25,8 +25,8 @@ void read_words(const Call& call) {
   asi::Bytes data;
   for (unsigned n = first; n < first + count; ++n) {
     const unsigned value = n < all_channels ? (call.master().words().*table)[n / 4][n % 4] : 0;
-    data.push_back(high_byte(value));
-    data.push_back(low_byte(value));
+    data.push_back(base::high_byte(value));
+    data.push_back(base::low_byte(value));
   }
   call.reply.send(data);
 }

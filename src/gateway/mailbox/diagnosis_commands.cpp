@@ -44,7 +44,9 @@ void send_error_counts(const Call& call, unsigned first, unsigned count) {
 
 void read_fault_detector(const Call& call) {
   // The high byte of the execution flags has the detector's bits in the same places.
-  const auto detector = [](unsigned flags) { return high_byte(flags & ~asi::ec::periphery_ok); };
+  const auto detector = [](unsigned flags) {
+    return base::high_byte(flags & ~asi::ec::periphery_ok);
+  };
   call.reply.send_bytes(
       {detector(call.master().execution_flags()), detector(call.circuit.take_flags_seen())});
 }

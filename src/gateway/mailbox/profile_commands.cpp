@@ -82,7 +82,7 @@ void set_language(const Call& call) {
 
 void get_language(const Call& call) {
   call.reply.send_bytes(
-      {low_byte(call.gateway.store().settings().value(language_setting, factory_language))});
+      {base::low_byte(call.gateway.store().settings().value(language_setting, factory_language))});
 }
 
 void set_substitutes(const Call& call) {

@@ -14,7 +14,7 @@ void set_operating_mode(const Call& call) {
 
 void send_profile(const Call& call, const asi::PerSlave<asi::Profile>& profiles) {
   const std::uint16_t word = profiles[call.place(3)].word();
-  call.reply.send_bytes({high_byte(word), low_byte(word)});
+  call.reply.send_bytes({base::high_byte(word), base::low_byte(word)});
 }
 
 void set_projected_profile(const Call& call) {

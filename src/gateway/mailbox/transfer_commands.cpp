@@ -69,7 +69,7 @@ void start_in_background(const Call& call, asi::SlaveAddress address, std::uint8
     call.circuit.run_job(address, {acyclic_jobs.at(command - 1), std::move(data)},
                          [transfer, &circuit = call.circuit, address](asi::JobResult result) {
                            if (!result.outcome.ok()) {
-                             circuit.report(Severity::warning, "transfer_failed",
+                             circuit.report(store::Severity::warning, "transfer_failed",
                                             "a transfer with slave " + address.to_string() +
                                                 " failed: " + std::string(result.outcome.text()));
                            }
@@ -156,7 +156,7 @@ void read_acyclic(const Call& call) {
   if (transfer.result && transfer.result->outcome.ok()) {
     const asi::Bytes& data = transfer.result->data;
     const auto size = static_cast<unsigned>(data.size());
-    buffer = {transfer.command, high_byte(size), low_byte(size)};
+    buffer = {transfer.command, base::high_byte(size), base::low_byte(size)};
     std::ranges::copy(data, std::back_inserter(buffer));
   }
   call.reply.send_from(buffer, call.word(4));

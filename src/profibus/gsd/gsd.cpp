@@ -193,7 +193,7 @@ void add_plain_modules(GsdWriter& gsd) {
        {std::pair("in/out", 0x30U), {"in", 0x10U}, {"out", 0x20U}}) {
     for (unsigned size = 1; size <= v1999::image_bytes; ++size) {
       gsd.add_module(to_string(size) + (size == 1 ? " byte " : " bytes ") + direction,
-                     {gateway::low_byte(bits | (size - 1))});
+                     {base::low_byte(bits | (size - 1))});
     }
   }
 }

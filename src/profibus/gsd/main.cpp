@@ -5,8 +5,8 @@
 #include <iostream>
 #include <nlohmann/json.hpp>
 
-#include "gateway/descriptor.hpp"
-#include "gateway/json_file.hpp"
+#include "base/descriptor.hpp"
+#include "base/json_file.hpp"
 #include "profibus/gsd/gsd.hpp"
 
 namespace {
@@ -26,9 +26,9 @@ std::vector<Options> default_stations() {
 }
 
 Options configured_station(const std::string& file) {
-  return gateway::read_json_file(file, [](std::string_view bytes) {
-    const nlohmann::json document = gateway::parse_json(bytes);
-    return Options::read(gateway::Input(document).at("profibus"));
+  return base::read_json_file(file, [](std::string_view bytes) {
+    const nlohmann::json document = base::parse_json(bytes);
+    return Options::read(base::Input(document).at("profibus"));
   });
 }
 
@@ -41,7 +41,7 @@ void write_gsd_files(const Options& station, const std::filesystem::path& direct
       file << (c == '\n' ? "\r" : "") << c;  // configuration tools run on Windows
     }
     if (!file.flush()) {
-      gateway::throw_errno("cannot write " + path);
+      base::throw_errno("cannot write " + path);
     }
     std::cout << path << '\n';
   }
@@ -63,6 +63,6 @@ int main(int argc, char** argv) {
     return EX_OK;
   } catch (const std::exception& error) {
     std::cerr << "asigw-gsd: " << error.what() << '\n';
-    return dynamic_cast<const gateway::InputError*>(&error) != nullptr ? EX_CONFIG : EX_CANTCREAT;
+    return dynamic_cast<const base::InputError*>(&error) != nullptr ? EX_CONFIG : EX_CANTCREAT;
   }
 }

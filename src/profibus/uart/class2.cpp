@@ -61,7 +61,7 @@ Reply Class2::initiate(const Request& request, Time now, Payload& answer) {
     return Reply::not_active;
   }
   const bool whole = pdu.size() >= initiate_head && pdu.size() == initiate_head + pdu[13] + pdu[15];
-  const unsigned timeout = whole ? gateway::word_of(pdu[4], pdu[5]) : 0;
+  const unsigned timeout = whole ? base::word_of(pdu[4], pdu[5]) : 0;
   const auto sap = static_cast<unsigned>(resource_manager - 1 - (free - connections_.begin()));
 
   Connection& connection = *free;
@@ -80,7 +80,7 @@ Reply Class2::initiate(const Request& request, Time now, Payload& answer) {
   if (connection.aborting) {
     reply.assign(
         std::array<std::uint8_t, 3>{abort_pdu, 0, whole ? abort_short_timeout : abort_bad_request});
-    gateway_.report(gateway::Severity::warning, "profibus_bad_initiate",
+    gateway_.report(store::Severity::warning, "profibus_bad_initiate",
                     "refused the Initiate [" + to_hex(pdu) + "] of " + connection.host.to_string() +
                         ": expected both addresses, and a timeout of at least 10");
   } else {

@@ -15,7 +15,7 @@ constexpr std::uint8_t extension_bit = 0x80;
 constexpr std::uint8_t request_bit = 0x40;
 
 std::uint8_t checksum(ConstByteSpan body) {
-  return gateway::low_byte(std::accumulate(body.begin(), body.end(), 0U));
+  return base::low_byte(std::accumulate(body.begin(), body.end(), 0U));
 }
 
 struct Scan {
@@ -55,8 +55,8 @@ Scan scan_frame(ConstByteSpan bytes) {
 
 /// Gives nothing if a SAP is missing or has a segment address.
 std::optional<Request> decode_request(ConstByteSpan body) {
-  Request request{.destination = gateway::low_byte(body[0] & ~extension_bit),
-                  .source = gateway::low_byte(body[1] & ~extension_bit),
+  Request request{.destination = base::low_byte(body[0] & ~extension_bit),
+                  .source = base::low_byte(body[1] & ~extension_bit),
                   .control = body[2],
                   .data = body.subspan(3)};
   for (const auto& [address, sap] : {std::pair(body[0], &request.dsap), {body[1], &request.ssap}}) {

@@ -120,7 +120,7 @@ Reply Slave::set_address(const Request& request, Payload& /*answer*/) {
   if (app_.address().locked()) {
     app_.warn("profibus_bad_address", "refused Set_Slave_Address: a master has locked the address");
   } else if (data.size() < 4 || data[0] >= unassigned_address ||
-             gateway::word_of(data[1], data[2]) != app_.options().ident) {
+             base::word_of(data[1], data[2]) != app_.options().ident) {
     app_.warn("profibus_bad_address", "refused Set_Slave_Address [" + to_hex(data) +
                                           "]: expected an address up to 125, the ident number " +
                                           hex_word(app_.options().ident) + " and the lock byte");
@@ -227,8 +227,7 @@ void Slave::take_unacknowledged(const Request& request) {
 
 void Slave::control(std::uint8_t command) {
   if ((command & gc::reserved) != 0) {
-    leave("sent the Global_Control " + gateway::hex_digits(command) +
-          "; expected no reserved bits");
+    leave("sent the Global_Control " + base::hex_digits(command) + "; expected no reserved bits");
     faults_ = station::not_supported;
     return;
   }

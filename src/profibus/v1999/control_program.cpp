@@ -23,7 +23,7 @@ void serve_program_request(Context& context, const std::shared_ptr<ProgramChanne
   gateway::Control& control = context.gateway.control();
   const ConstByteSpan request = channel->request;
   const ByteSpan answer = channel->answer;
-  const std::size_t address = gateway::word_of(request[1], request[2]);
+  const std::size_t address = base::word_of(request[1], request[2]);
   switch (request[0]) {
     case put_flags:
       control.write_flags(
@@ -59,8 +59,8 @@ bool runs_by_itself(gateway::Gateway& gateway) {
 
 std::array<std::uint8_t, 4> program_cycle_times(gateway::Gateway& gateway) {
   const auto [state, time, longest] = gateway.control().status_words();
-  return {gateway::high_byte(time), gateway::low_byte(time), gateway::high_byte(longest),
-          gateway::low_byte(longest)};
+  return {base::high_byte(time), base::low_byte(time), base::high_byte(longest),
+          base::low_byte(longest)};
 }
 
 Window program_window(Context& context, std::size_t data_bytes) {

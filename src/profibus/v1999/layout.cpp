@@ -164,7 +164,7 @@ class Layout1999 final : public Layout {
     for (std::size_t n = 0; n < layout_circuits; ++n) {
       const ByteSpan place = diagnosis.data.grow(each);
       if (const gateway::Circuit* const circuit = context_.circuit(n)) {
-        place[0] = gateway::low_byte(circuit->master().execution_flags());
+        place[0] = base::low_byte(circuit->master().execution_flags());
         gateway::ListLayout().pack(circuit->master().delta(), place.subspan(1, 4));
         gateway::ListLayout().pack(circuit->master().corrupted(), place.last(4));
       }

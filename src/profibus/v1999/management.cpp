@@ -157,10 +157,10 @@ void start_management(Context& context, const std::shared_ptr<Channel>& channel,
   gateway::Circuit* const circuit = context.circuit((request[0] & second_circuit_bit) != 0 ? 1 : 0);
   if (circuit == nullptr || number >= management_commands.size() ||
       management_commands.at(number).size > request.size()) {
-    *channel = {.started = request[0], .mirrored = gateway::low_byte(request[0] & repeat_bit)};
-    context.gateway.report(gateway::Severity::warning, "command_failed",
+    *channel = {.started = request[0], .mirrored = base::low_byte(request[0] & repeat_bit)};
+    context.gateway.report(store::Severity::warning, "command_failed",
                            context.host.to_string() + " sent the management command " +
-                               gateway::hex_digits(request[0]) +
+                               base::hex_digits(request[0]) +
                                "; expected 00 to 16 for a circuit that exists, and a channel of 5 "
                                "bytes from 0E on");
     return;

@@ -21,7 +21,7 @@ Window image_window(Context& context, Circuit& circuit, Sizes sizes) {
     const unsigned flags = bit(ec::config_ok, 1) | bit(ec::power_failure, 2) |
                            bit(ec::normal_operation, 4) | bit(ec::configuration_active, 8);
     for (std::size_t n = 0; n < bytes.size(); ++n) {
-      bytes[n] = gateway::low_byte(inputs.at(2 * n + 1) << 4 | (n == 0 ? flags : inputs.at(2 * n)));
+      bytes[n] = base::low_byte(inputs.at(2 * n + 1) << 4 | (n == 0 ? flags : inputs.at(2 * n)));
     }
   };
   const auto write = [&context, &circuit](ConstByteSpan bytes) {

@@ -15,7 +15,7 @@ SlaveTable parse_table(ConstByteSpan user, std::size_t offset) {
     }
     if (parameter > 0xF) {
       throw Rejected(user_byte(offset + 1) + ", the parameter of slave " + std::to_string(number) +
-                     ", is " + gateway::hex_digits(parameter) +
+                     ", is " + base::hex_digits(parameter) +
                      "; expected 00 to 0F, or FF FF for no slave");
     }
     const asi::SlaveAddress address(number);
@@ -46,7 +46,7 @@ void parse_statement(ConstByteSpan user, std::size_t offset, Parameters& paramet
 void parse_advanced(ConstByteSpan user, Parameters& parameters) {
   if (user.size() != 1 + table_bytes + statement_bytes) {
     throw Rejected("there are " + std::to_string(user.size()) + " user bytes, and the first, " +
-                   gateway::hex_digits(user[0]) + ", selects the advanced mode; expected 67");
+                   base::hex_digits(user[0]) + ", selects the advanced mode; expected 67");
   }
   parameters.mode = Mode::advanced;
   parameters.tables[0] = parse_table(user, 1);
@@ -60,7 +60,7 @@ void parse_professional(ConstByteSpan user, Parameters& parameters) {
   constexpr std::array<std::size_t, 4> sizes = {1, head, head + table_bytes,
                                                 head + 2 * table_bytes};
   if (user[0] != element::professional) {
-    throw Rejected(user_byte(0) + " is " + gateway::hex_digits(user[0]) +
+    throw Rejected(user_byte(0) + " is " + base::hex_digits(user[0]) +
                    "; expected 20 for the professional mode, or bit 5 clear");
   }
   if (std::ranges::count(sizes, user.size()) == 0) {

@@ -47,7 +47,7 @@ struct Parameters {
 };
 
 inline std::uint8_t codes_of(const asi::Profile& profile) {
-  return gateway::low_byte(profile.id << 4 | profile.io);
+  return base::low_byte(profile.id << 4 | profile.io);
 }
 
 /// A master of 1999 cannot name ID1 and ID2. They come from the first of the slaves `found` and
@@ -57,9 +57,9 @@ inline asi::Profile complete_profile(std::uint8_t codes, const asi::Profile& fou
   if (codes_of(found) == codes) {
     return found;
   }
-  return codes_of(projected) == codes ? projected
-                                      : asi::Profile{.io = gateway::low_byte(codes & 0xF),
-                                                     .id = gateway::low_byte(codes >> 4)};
+  return codes_of(projected) == codes
+             ? projected
+             : asi::Profile{.io = base::low_byte(codes & 0xF), .id = base::low_byte(codes >> 4)};
 }
 
 }  // namespace asigw::profibus::v1999

@@ -91,8 +91,8 @@ class LayoutV3 final : public Layout {
       };
       if (const ByteSpan place = add(part::flags, 2); !place.empty()) {
         const unsigned flags = gateway::fault_flags(master) & ~hidden_flags(options.detector);
-        place[0] = gateway::high_byte(flags);
-        place[1] = gateway::low_byte(flags);
+        place[0] = base::high_byte(flags);
+        place[1] = base::low_byte(flags);
       }
       const gateway::ListLayout lists;
       lists.pack(master.delta(), add(part::delta, 8));

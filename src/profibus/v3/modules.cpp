@@ -15,7 +15,7 @@ Window digital_window(Context& context, Circuit& circuit, Sizes sizes, Sizes fir
   const auto read = [&circuit, first](ByteSpan bytes) {
     std::array<std::uint8_t, digital_bytes> image{};
     gateway::pack_nibbles(circuit.master().image().inputs, image);
-    image[0] = gateway::low_byte(gateway::status_nibble(circuit.master()) << 4 | (image[0] & 0xF));
+    image[0] = base::low_byte(gateway::status_nibble(circuit.master()) << 4 | (image[0] & 0xF));
     std::copy_n(image.begin() + first.inputs, bytes.size(), bytes.begin());
   };
   const auto write = [&context, &circuit, first](ConstByteSpan bytes) {
@@ -36,14 +36,14 @@ Window analog_window(Circuit& circuit, Sizes sizes, unsigned first) {
   const auto read = [&circuit, first](ByteSpan bytes) {
     for (unsigned n = 0; n < bytes.size() / 2; ++n) {
       const unsigned value = circuit.master().words().inputs[(first + n) / 4][(first + n) % 4];
-      bytes[2 * n] = gateway::high_byte(value);
-      bytes[2 * n + 1] = gateway::low_byte(value);
+      bytes[2 * n] = base::high_byte(value);
+      bytes[2 * n + 1] = base::low_byte(value);
     }
   };
   const auto write = [&circuit, first](ConstByteSpan bytes) {
     for (unsigned n = 0; n < bytes.size() / 2; ++n) {
       circuit.set_word_output(asi::SlaveAddress((first + n) / 4), (first + n) % 4,
-                              gateway::word_of(bytes[2 * n], bytes[2 * n + 1]));
+                              base::word_of(bytes[2 * n], bytes[2 * n + 1]));
     }
   };
   return {sizes, read, write, {}, sizes.outputs != 0 ? &circuit : nullptr};
@@ -51,8 +51,8 @@ Window analog_window(Circuit& circuit, Sizes sizes, unsigned first) {
 
 Window flags_window(const Circuit& circuit) {
   return {{2, 0}, [&circuit](ByteSpan bytes) {
-            bytes[0] = gateway::high_byte(gateway::fault_flags(circuit.master()));
-            bytes[1] = gateway::low_byte(gateway::fault_flags(circuit.master()));
+            bytes[0] = base::high_byte(gateway::fault_flags(circuit.master()));
+            bytes[1] = base::low_byte(gateway::fault_flags(circuit.master()));
           }};
 }
 

@@ -39,8 +39,8 @@ Parameters Parameters::parse(ConstByteSpan user) {
   for (std::size_t n = 0; n < status_bytes; ++n) {
     if ((user[n] & ~allowed_status.at(n)) != 0) {
       throw Rejected("user byte " + std::to_string(n + 1) + " (DP-V1 status) is " +
-                     gateway::hex_digits(user[n]) + "; expected no bits outside " +
-                     gateway::hex_digits(allowed_status.at(n)));
+                     base::hex_digits(user[n]) + "; expected no bits outside " +
+                     base::hex_digits(allowed_status.at(n)));
     }
   }
   parameters.dpv1_status = user[0];

@@ -1,13 +1,14 @@
 // The stored settings and backups as JSON.
-#include "gateway/settings_format.hpp"
+#include "store/settings_format.hpp"
 
 #include <boost/crc.hpp>
 #include <nlohmann/json.hpp>
 
-#include "gateway/backup.hpp"
-#include "gateway/input.hpp"
+#include "base/input.hpp"
+#include "store/asi_json.hpp"
+#include "store/backup.hpp"
 
-namespace asigw::gateway {
+namespace asigw::store {
 namespace {
 
 using nlohmann::json;
@@ -52,8 +53,8 @@ json encode_circuit(const Settings& settings, std::size_t index) {
 }
 
 /// The members of an object whose keys are slave addresses.
-std::vector<std::pair<asi::SlaveAddress, Input>> by_address(const Input& object) {
-  std::vector<std::pair<asi::SlaveAddress, Input>> entries;
+std::vector<std::pair<asi::SlaveAddress, base::Input>> by_address(const base::Input& object) {
+  std::vector<std::pair<asi::SlaveAddress, base::Input>> entries;
   asi::SlaveList seen;
   for (const auto& [key, value] : object.members()) {
     const auto address = asi::SlaveAddress::parse(key);
@@ -67,7 +68,7 @@ std::vector<std::pair<asi::SlaveAddress, Input>> by_address(const Input& object)
   return entries;
 }
 
-void decode_circuit(const Input& input, Settings& settings, std::size_t index) {
+void decode_circuit(const base::Input& input, Settings& settings, std::size_t index) {
   input.allow_keys({"mode", "auto_address", "safety_substitutes", "projected", "offline_on_error",
                     "profiles", "parameters", "names"});
   asi::Projection& projection = settings.circuits.at(index);
@@ -75,10 +76,10 @@ void decode_circuit(const Input& input, Settings& settings, std::size_t index) {
       {{"protected", asi::Mode::protected_operation}, {"configuration", asi::Mode::configuration}});
   projection.auto_address = input.at("auto_address").boolean();
   projection.safety_substitutes = input.at("safety_substitutes").boolean();
-  projection.projected = input.at("projected").slave_list() & asi::SlaveList::operating();
-  projection.offline_on_error = input.at("offline_on_error").slave_list();
+  projection.projected = read_list(input.at("projected")) & asi::SlaveList::operating();
+  projection.offline_on_error = read_list(input.at("offline_on_error"));
   for (const auto& [address, value] : by_address(input.at("profiles"))) {
-    projection.profiles[address] = value.profile();
+    projection.profiles[address] = read_profile(value);
   }
   for (const auto& [address, value] : by_address(input.at("parameters"))) {
     projection.parameters[address] = static_cast<std::uint8_t>(value.integer(0, 15));
@@ -100,9 +101,9 @@ json encode_content(const Settings& settings, std::size_t circuit_count) {
 }
 
 /// Returns the number of circuits.
-std::size_t decode_content(const Input& root, Settings& settings) {
+std::size_t decode_content(const base::Input& root, Settings& settings) {
   std::size_t count = 0;
-  for (const Input& circuit : root.at("circuits").items(0, max_circuits)) {
+  for (const base::Input& circuit : root.at("circuits").items(0, max_circuits)) {
     decode_circuit(circuit, settings, count++);
   }
   const auto values = root.at("values").members();
@@ -118,7 +119,7 @@ std::size_t decode_content(const Input& root, Settings& settings) {
   return count;
 }
 
-void check_version(const Input& root, int newest) {
+void check_version(const base::Input& root, int newest) {
   if (const auto found = root.at("version").integer(1, 0xFFFF); found > newest) {
     throw NewerFormat("it has format version " + std::to_string(found) +
                       ", and this release reads up to " + std::to_string(newest));
@@ -134,8 +135,8 @@ std::string Backup::encode() const {
 }
 
 Backup Backup::decode(std::string_view bytes) {
-  const json document = parse_json(bytes);
-  const Input root(document);
+  const json document = base::parse_json(bytes);
+  const base::Input root(document);
   root.at("format").choice<bool>({{backup_name, true}});
   check_version(root, format_version);
   root.allow_keys({"format", "version", "circuits", "values"});
@@ -174,11 +175,11 @@ std::string encode_settings(const SettingsRecord& record) {
 }
 
 SettingsRecord decode_settings(std::string_view text) {
-  const json document = parse_json(text);
-  const Input root(document);
+  const json document = base::parse_json(text);
+  const base::Input root(document);
   root.at("format").choice<bool>({{format_name, true}});
   if (root.at("checksum").integer(0, 0xFFFFFFFF) != checksum_of(document)) {
-    throw InputError("its checksum is wrong");
+    throw base::InputError("its checksum is wrong");
   }
   check_version(root, settings_version);
   root.allow_keys({"format", "version", "checksum", "lineage", "generation", "circuits", "values",
@@ -194,4 +195,4 @@ SettingsRecord decode_settings(std::string_view text) {
   return record;
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::store

@@ -7,7 +7,7 @@
 #include <system_error>
 #include <utility>
 
-namespace asigw::gateway {
+namespace asigw::base {
 
 /// Throws "<what>: <the meaning of errno>".
 [[noreturn]] inline void throw_errno(const std::string& what) {
@@ -36,4 +36,4 @@ class Descriptor {
   int fd_;
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::base

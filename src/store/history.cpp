@@ -1,13 +1,13 @@
-#include "gateway/history.hpp"
+#include "store/history.hpp"
 
 #include <array>
 #include <ctime>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "gateway/input.hpp"
+#include "base/input.hpp"
 
-namespace asigw::gateway {
+namespace asigw::store {
 namespace {
 
 constexpr std::size_t max_file_bytes = 2'000'000;
@@ -26,8 +26,8 @@ std::string utc_text(std::chrono::system_clock::time_point time) {
 
 }  // namespace
 
-History::History(WallClock clock, EventSink& next, FileSystem& files,
-                 const FileSystem::Path& directory, Offload offload)
+History::History(WallClock clock, EventSink& next, base::FileSystem& files,
+                 const base::FileSystem::Path& directory, base::Offload offload)
     : clock_(std::move(clock)),
       next_(next),
       files_(files),
@@ -39,7 +39,7 @@ History::History(WallClock clock, EventSink& next, FileSystem& files,
 }
 
 /// Returns how many lines the file has.
-std::size_t History::load(const FileSystem::Path& file) {
+std::size_t History::load(const base::FileSystem::Path& file) {
   std::istringstream lines;
   try {
     lines.str(files_.read(file, max_file_bytes).value_or(""));
@@ -50,14 +50,14 @@ std::size_t History::load(const FileSystem::Path& file) {
   for (std::string line; std::getline(lines, line);) {
     count += line.empty() ? 0 : 1;
     try {
-      const nlohmann::json record = parse_json(line);
-      const Input input(record);
+      const nlohmann::json record = base::parse_json(line);
+      const base::Input input(record);
       input.at("version").integer(1, format_version);
       const auto id = static_cast<std::uint64_t>(input.at("id").integer(1, std::int64_t{1} << 52));
       if (records_.empty() || id > records_.back().id) {
         keep({id, record.dump()});
       }
-    } catch (const InputError&) {
+    } catch (const base::InputError&) {
       continue;
     }
   }
@@ -87,9 +87,9 @@ void History::report(Event event) {
     if (event.slave) {
       record["slave"] = event.slave->to_string();
     }
-    for (const Telegram& telegram : event.telegrams) {
+    for (const asi::Telegram& telegram : event.telegrams) {
       record["telegrams"].push_back(
-          {{"number", telegram.number}, {"text", decode(telegram.result)}});
+          {{"number", telegram.number}, {"text", asi::decode(telegram.result)}});
     }
     keep({id, record.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)});
     unwritten_ = std::min(unwritten_ + 1, records_.size());
@@ -130,4 +130,4 @@ void History::flush() {
       });
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::store

@@ -5,14 +5,12 @@
 #include <string>
 
 #include "asi/outcome.hpp"
-#include "gateway/event.hpp"
-#include "gateway/settings.hpp"
-#include "gateway/settings_files.hpp"
+#include "base/offload.hpp"
+#include "store/event.hpp"
+#include "store/settings.hpp"
+#include "store/settings_files.hpp"
 
-namespace asigw::gateway {
-
-/// Runs `work` away from the gateway's thread, and afterwards `then` on it.
-using Offload = std::function<void(std::function<void()> work, std::function<void()> then)>;
+namespace asigw::store {
 
 /// The reason of an outcome that the disk has caused.
 inline constexpr std::string_view disk_refused = "the settings could not be written to disk";
@@ -24,7 +22,7 @@ class Store {
   using Edit = std::function<asi::Outcome(Settings&)>;
 
   /// Loads the files, which blocks.
-  Store(SettingsFiles& files, Offload offload, EventSink& events);
+  Store(SettingsFiles& files, base::Offload offload, EventSink& events);
 
   const Settings& settings() const { return settings_; }
   /// Why there are no usable settings, or empty. While it is set, every `update` fails.
@@ -55,7 +53,7 @@ class Store {
   void complete(asi::Outcome outcome);
 
   SettingsFiles& files_;
-  Offload offload_;
+  base::Offload offload_;
   EventSink& events_;
   std::function<void()> listener_;
   Settings settings_;
@@ -68,4 +66,4 @@ class Store {
   StorageReport report_;
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::store

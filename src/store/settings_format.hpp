@@ -4,10 +4,10 @@
 #include <string>
 #include <string_view>
 
-#include "gateway/json_text.hpp"
-#include "gateway/settings.hpp"
+#include "base/json_text.hpp"
+#include "store/settings.hpp"
 
-namespace asigw::gateway {
+namespace asigw::store {
 
 /// The content of one copy of the stored settings.
 struct SettingsRecord {
@@ -21,13 +21,13 @@ struct SettingsRecord {
 inline constexpr int settings_version = 1;
 
 /// The file is intact, but from a later release.
-class NewerFormat : public InputError {
+class NewerFormat : public base::InputError {
  public:
-  using InputError::InputError;
+  using base::InputError::InputError;
 };
 
 std::string encode_settings(const SettingsRecord& record);
 /// Throws InputError.
 SettingsRecord decode_settings(std::string_view text);
 
-}  // namespace asigw::gateway
+}  // namespace asigw::store

@@ -1,14 +1,16 @@
-#include "gateway/settings_files.hpp"
+#include "store/settings_files.hpp"
 
 #include <array>
 #include <random>
 
-namespace asigw::gateway {
+namespace asigw::store {
 namespace {
 
 constexpr std::array copy_names = {"settings.json", "settings.copy.json"};
 
-FileSystem::Path draft_of(const FileSystem::Path& file) { return file.string() + ".new"; }
+base::FileSystem::Path draft_of(const base::FileSystem::Path& file) {
+  return file.string() + ".new";
+}
 
 std::string new_lineage() {
   std::random_device random;
@@ -34,7 +36,7 @@ SettingsFiles::Survey SettingsFiles::survey(const Path& directory) {
   for (const char* name : copy_names) {
     const Path file = directory / name;
     try {
-      const auto text = files_.read(file, max_json_bytes);
+      const auto text = files_.read(file, base::max_json_bytes);
       if (!text) {
         continue;
       }
@@ -48,7 +50,7 @@ SettingsFiles::Survey SettingsFiles::survey(const Path& directory) {
     } catch (const NewerFormat& error) {
       result.damage.push_back(file.string() + ": " + error.what());
       result.newer_format = true;
-    } catch (const InputError& error) {
+    } catch (const base::InputError& error) {
       result.damage.push_back(file.string() + " is damaged: " + error.what());
     } catch (const std::runtime_error& error) {
       result.damage.emplace_back(error.what());
@@ -155,4 +157,4 @@ void SettingsFiles::write_or_warn(const Path& directory, StorageReport& report) 
   }
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::store

@@ -1,9 +1,9 @@
-#include "gateway/trace.hpp"
+#include "asi/trace.hpp"
 
 #include <algorithm>
 #include <bitset>
 
-namespace asigw::gateway {
+namespace asigw::asi {
 namespace {
 
 constexpr std::size_t own_telegrams = 12;
@@ -11,10 +11,9 @@ constexpr std::size_t other_telegrams = 8;
 
 std::string nibble_bits(unsigned nibble) { return std::bitset<4>(nibble).to_string(); }
 
-std::string call_in_words(const asi::Result& result) {
-  using asi::Command;
-  const asi::Request request = result.request;
-  if (request == asi::call::broadcast_reset) {
+std::string call_in_words(const Result& result) {
+  const Request request = result.request;
+  if (request == call::broadcast_reset) {
     return "broadcast reset";
   }
   const std::string slave = result.address.to_string() + " ";
@@ -24,7 +23,7 @@ std::string call_in_words(const asi::Result& result) {
   if (request.number == 0 && request.info < 0x10) {
     return slave + "write ID1 " + nibble_bits(request.info);
   }
-  const unsigned info = request.info ^ (result.address.is_b() ? asi::side_bit : 0U);
+  const unsigned info = request.info ^ (result.address.is_b() ? side_bit : 0U);
   if (!request.control) {
     return slave + (request.is_data() ? "data out=" + nibble_bits(~info)
                                       : "parameter " + nibble_bits(request.info));
@@ -43,21 +42,21 @@ std::string call_in_words(const asi::Result& result) {
 
 }  // namespace
 
-std::string decode(const asi::Result& result) {
+std::string decode(const Result& result) {
   std::string text = call_in_words(result) + (result.repeat ? " (repeat)" : "") + " -> ";
   if (result.ok()) {
     text += (result.request.is_data() ? "in=" : "") + nibble_bits(result.reply);
   } else {
-    text += result.reception == asi::Reception::silence ? "no answer" : "garbled answer";
+    text += result.reception == Reception::silence ? "no answer" : "garbled answer";
   }
   return result.collision ? text + ", from more than one slave" : text;
 }
 
-std::vector<Telegram> before_error(const Trace& trace, asi::SlaveAddress address) {
+std::vector<Telegram> before_error(const Trace& trace, SlaveAddress address) {
   std::vector<Telegram> telegrams;
   std::size_t own = 0;
   for (std::uint64_t age = 1; age <= trace.count() - trace.oldest() && own < own_telegrams; ++age) {
-    const asi::Result& result = trace[trace.count() - age];
+    const Result& result = trace[trace.count() - age];
     own += result.address == address ? 1 : 0;
     if (result.address == address || age <= other_telegrams) {
       telegrams.push_back({trace.count() - age, result});
@@ -67,4 +66,4 @@ std::vector<Telegram> before_error(const Trace& trace, asi::SlaveAddress address
   return telegrams;
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::asi

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace asigw::gateway {
+namespace asigw::base {
 
 /// The blocking file operations that storage is built from. Each throws a std::runtime_error that
 /// names the path and the cause.
@@ -27,4 +27,4 @@ class FileSystem {
   virtual void remove(const Path& file);
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::base

@@ -1,4 +1,4 @@
-#include "gateway/network.hpp"
+#include "base/network.hpp"
 
 #include <arpa/inet.h>
 #include <strings.h>
@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <charconv>
 
-namespace asigw::gateway {
+namespace asigw::base {
 namespace {
 
 std::optional<unsigned> decimal(std::string_view text, unsigned max) {
@@ -97,4 +97,4 @@ bool WriteAccess::allows(const std::string& peer) const {
                         *subnets_, [&](const Subnet& subnet) { return subnet.contains(*address); });
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::base

@@ -8,7 +8,7 @@
 
 #include "asi/projection.hpp"
 
-namespace asigw::gateway {
+namespace asigw::store {
 
 /// A name in `Settings::values` that backups and the import from an original gateway know too.
 inline constexpr std::string_view modbus_watchdog_setting = "modbus.watchdog_10ms";
@@ -39,4 +39,4 @@ struct Settings {
   bool operator==(const Settings&) const = default;
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::store

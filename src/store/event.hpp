@@ -6,9 +6,9 @@
 #include <string_view>
 
 #include "asi/address.hpp"
-#include "gateway/trace.hpp"
+#include "asi/trace.hpp"
 
-namespace asigw::gateway {
+namespace asigw::store {
 
 enum class Severity : std::uint8_t { info, warning, error };
 
@@ -22,7 +22,7 @@ struct Event {
   std::string text;       ///< a sentence without the circuit
   int circuit = 0;        ///< from 1, or 0 for the gateway as a whole
   std::optional<asi::SlaveAddress> slave;
-  std::vector<Telegram> telegrams;  ///< those that led to a configuration error
+  std::vector<asi::Telegram> telegrams;  ///< those that led to a configuration error
   bool secret = false;  ///< for the log alone, not for the history that anybody may read
 
   /// "circuit 1: slave 5A missing"
@@ -38,4 +38,4 @@ class EventSink {
   virtual void report(Event event) = 0;
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::store

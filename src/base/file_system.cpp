@@ -1,13 +1,13 @@
-#include "gateway/file_system.hpp"
+#include "base/file_system.hpp"
 
 #include <fcntl.h>
 
 #include <array>
 #include <cstdio>
 
-#include "gateway/descriptor.hpp"
+#include "base/descriptor.hpp"
 
-namespace asigw::gateway {
+namespace asigw::base {
 namespace {
 
 void put(const FileSystem::Path& file, int mode, std::string_view content) {
@@ -69,4 +69,4 @@ void FileSystem::sync_directory(const Path& directory) {
 
 void FileSystem::remove(const Path& file) { ::unlink(file.c_str()); }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::base

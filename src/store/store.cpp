@@ -1,13 +1,13 @@
-#include "gateway/store.hpp"
+#include "store/store.hpp"
 
-namespace asigw::gateway {
+namespace asigw::store {
 namespace {
 
 constexpr std::size_t max_waiting_updates = 256;
 
 }  // namespace
 
-Store::Store(SettingsFiles& files, Offload offload, EventSink& events)
+Store::Store(SettingsFiles& files, base::Offload offload, EventSink& events)
     : files_(files), offload_(std::move(offload)), events_(events) {
   StorageReport report = files_.load();
   for (Event& event : report.events) {
@@ -96,4 +96,4 @@ void Store::complete(asi::Outcome outcome) {
   busy_ = false;
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::store

@@ -5,11 +5,12 @@
 #include <functional>
 #include <nlohmann/json_fwd.hpp>
 
-#include "gateway/event.hpp"
-#include "gateway/file_system.hpp"
-#include "gateway/store.hpp"
+#include "base/file_system.hpp"
+#include "base/offload.hpp"
+#include "store/event.hpp"
+#include "store/store.hpp"
 
-namespace asigw::gateway {
+namespace asigw::store {
 
 /// The flight recorder: the latest events with their time of day, kept across restarts.
 ///
@@ -28,8 +29,8 @@ class History final : public EventSink {
   static constexpr int format_version = 1;
 
   /// Reads the files, which blocks. Every event also goes to `next`.
-  History(WallClock clock, EventSink& next, FileSystem& files, const FileSystem::Path& directory,
-          Offload offload);
+  History(WallClock clock, EventSink& next, base::FileSystem& files,
+          const base::FileSystem::Path& directory, base::Offload offload);
 
   void report(Event event) override;
   /// Has the new records written. Call it about once a second.
@@ -40,15 +41,15 @@ class History final : public EventSink {
   const std::deque<Record>& records() const { return records_; }
 
  private:
-  std::size_t load(const FileSystem::Path& file);
+  std::size_t load(const base::FileSystem::Path& file);
   void keep(Record record);
 
   WallClock clock_;
   EventSink& next_;
-  FileSystem& files_;
-  FileSystem::Path newer_;
-  FileSystem::Path older_;
-  Offload offload_;
+  base::FileSystem& files_;
+  base::FileSystem::Path newer_;
+  base::FileSystem::Path older_;
+  base::Offload offload_;
 
   std::deque<Record> records_;
   std::size_t unwritten_ = 0;
@@ -58,4 +59,4 @@ class History final : public EventSink {
   std::string failure_;  ///< the worker's, while it writes
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::store

@@ -10,12 +10,9 @@
 #include <utility>
 #include <vector>
 
-#include "asi/address.hpp"
-#include "asi/profile.hpp"
-#include "asi/slave_list.hpp"
-#include "gateway/json_text.hpp"
+#include "base/json_text.hpp"
 
-namespace asigw::gateway {
+namespace asigw::base {
 
 /// A value in a JSON document from outside. Each accessor checks it, and throws an InputError
 /// that names its key and what was expected. The document must outlive it.
@@ -38,11 +35,11 @@ class Input {
   /// Printable ASCII, for a name that goes into a fieldbus register.
   std::string ascii(std::size_t max_length) const;
   std::string path() const;
-  asi::SlaveAddress address() const;
-  asi::SlaveList slave_list() const;
-  asi::Profile profile() const;
-  /// A slave's name: any text of up to 64 bytes without control characters.
+  /// A string as it is, a whole number in decimal, and anything else as empty. It never throws.
+  std::string spelling() const;
+  /// A name that a user gives: any text of up to 64 bytes without control characters.
   std::string name() const;
+  bool is_string() const;
   bool is_null() const;
 
   /// One of the words, in either letter case.
@@ -79,7 +76,4 @@ class Input {
   std::string path_;
 };
 
-/// In the form that `Input::slave_list` reads.
-nlohmann::json encode_list(asi::SlaveList list);
-
-}  // namespace asigw::gateway
+}  // namespace asigw::base

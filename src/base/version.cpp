@@ -1,7 +1,7 @@
-#include "gateway/version.hpp"
+#include "base/version.hpp"
 
-namespace asigw::gateway {
+namespace asigw::base {
 
 Version version() { return {ASIGW_VERSION, ASIGW_DATE_CODE, ASIGW_MAJOR, ASIGW_MINOR}; }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::base

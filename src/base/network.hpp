@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "gateway/input.hpp"
+#include "base/input.hpp"
 
-namespace asigw::gateway {
+namespace asigw::base {
 
 /// An IPv6 address, or an IPv4 address mapped into one.
 using IpAddress = std::array<std::uint8_t, 16>;
@@ -46,4 +46,4 @@ class WriteAccess {
   std::optional<std::vector<Subnet>> subnets_;
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::base

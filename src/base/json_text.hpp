@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace asigw::gateway {
+namespace asigw::base {
 
 /// Something that a user supplied is wrong. The message says what, where, and what was expected.
 class InputError : public std::runtime_error {
@@ -23,4 +23,4 @@ nlohmann::json parse_json(std::string_view bytes);
 /// A user's text made fit for a message: in quotes, escaped, and cut short.
 std::string quote(std::string_view text);
 
-}  // namespace asigw::gateway
+}  // namespace asigw::base

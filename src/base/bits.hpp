@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-namespace asigw::gateway {
+namespace asigw::base {
 
 /// The low eight bits in the opposite order.
 constexpr std::uint8_t reverse_byte(unsigned value) {
@@ -27,4 +27,4 @@ inline std::string hex_digits(std::uint64_t value, unsigned digits = 2) {
   return text;
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::base

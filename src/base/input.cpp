@@ -1,4 +1,4 @@
-#include "gateway/input.hpp"
+#include "base/input.hpp"
 
 #include <algorithm>
 #include <charconv>
@@ -6,7 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <numeric>
 
-namespace asigw::gateway {
+namespace asigw::base {
 namespace {
 
 std::string lower_case(std::string_view text) {
@@ -186,24 +186,6 @@ std::string Input::path() const {
   return result;
 }
 
-asi::SlaveAddress Input::address() const {
-  const auto number = value_->is_number() ? whole_number(*value_) : std::nullopt;
-  const auto parsed = asi::SlaveAddress::parse(
-      value_->is_string() ? value_->get<std::string>() : std::to_string(number.value_or(-1)));
-  if (!parsed) {
-    expected(R"(a slave address: 0 to 31, "1A" to "31A" or "1B" to "31B")");
-  }
-  return *parsed;
-}
-
-asi::SlaveList Input::slave_list() const {
-  asi::SlaveList list;
-  for (const Input& item : items(0, asi::SlaveAddress::count)) {
-    list.set(item.address());
-  }
-  return list;
-}
-
 std::string Input::name() const {
   std::string result = text(64);
   for (std::size_t n = 0; n < result.size(); ++n) {
@@ -217,15 +199,14 @@ std::string Input::name() const {
   return result;
 }
 
-bool Input::is_null() const { return value_->is_null(); }
-
-asi::Profile Input::profile() const {
-  const auto parsed = asi::Profile::parse(value_->is_string() ? value_->get<std::string>() : "");
-  if (!parsed) {
-    expected(R"(a profile in quotes: IO, ID, ID1 and ID2 as in "73FE", or "S-7.3.E")");
-  }
-  return *parsed;
+std::string Input::spelling() const {
+  const auto number = value_->is_number() ? whole_number(*value_) : std::nullopt;
+  return value_->is_string() ? value_->get<std::string>() : number ? std::to_string(*number) : "";
 }
+
+bool Input::is_string() const { return value_->is_string(); }
+
+bool Input::is_null() const { return value_->is_null(); }
 
 std::size_t Input::word_index(const std::vector<std::string_view>& words) const {
   const std::string typed = value_->is_string() ? lower_case(value_->get<std::string>()) : "";
@@ -236,12 +217,4 @@ std::size_t Input::word_index(const std::vector<std::string_view>& words) const 
   return found - words.begin();
 }
 
-nlohmann::json encode_list(asi::SlaveList list) {
-  nlohmann::json addresses = nlohmann::json::array();
-  for (const asi::SlaveAddress address : list) {
-    addresses.push_back(address.to_string());
-  }
-  return addresses;
-}
-
-}  // namespace asigw::gateway
+}  // namespace asigw::base

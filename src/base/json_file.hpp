@@ -2,10 +2,10 @@
 
 #include <system_error>
 
-#include "gateway/file_system.hpp"
-#include "gateway/json_text.hpp"
+#include "base/file_system.hpp"
+#include "base/json_text.hpp"
 
-namespace asigw::gateway {
+namespace asigw::base {
 
 /// Gives what `parse` makes of the file's bytes. Any failure is an InputError that names the file.
 auto read_json_file(const std::filesystem::path& file, auto parse) {
@@ -22,4 +22,4 @@ auto read_json_file(const std::filesystem::path& file, auto parse) {
   }
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::base

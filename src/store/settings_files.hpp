@@ -4,11 +4,11 @@
 #include <string>
 #include <vector>
 
-#include "gateway/event.hpp"
-#include "gateway/file_system.hpp"
-#include "gateway/settings_format.hpp"
+#include "base/file_system.hpp"
+#include "store/event.hpp"
+#include "store/settings_format.hpp"
 
-namespace asigw::gateway {
+namespace asigw::store {
 
 /// How a load or a store went.
 struct StorageReport {
@@ -20,9 +20,9 @@ struct StorageReport {
 /// Its calls block, and only one may run at a time.
 class SettingsFiles {
  public:
-  using Path = FileSystem::Path;
+  using Path = base::FileSystem::Path;
 
-  SettingsFiles(FileSystem& files, Path state_dir, std::optional<Path> mirror_dir)
+  SettingsFiles(base::FileSystem& files, Path state_dir, std::optional<Path> mirror_dir)
       : files_(files), state_dir_(std::move(state_dir)), mirror_dir_(std::move(mirror_dir)) {}
 
   /// Takes the newest intact copy and rewrites the others from it. With no file at all, the
@@ -42,10 +42,10 @@ class SettingsFiles {
   void write_copies(const Path& directory, const SettingsRecord& record, bool& replaced);
   void write_or_warn(const Path& directory, StorageReport& report);
 
-  FileSystem& files_;
+  base::FileSystem& files_;
   Path state_dir_;
   std::optional<Path> mirror_dir_;
   SettingsRecord record_;
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::store

@@ -1,4 +1,4 @@
-#include "gateway/json_text.hpp"
+#include "base/json_text.hpp"
 
 #include <iconv.h>
 
@@ -6,7 +6,7 @@
 #include <set>
 #include <vector>
 
-namespace asigw::gateway {
+namespace asigw::base {
 namespace {
 
 using nlohmann::json;
@@ -126,4 +126,4 @@ std::string quote(std::string_view text) {
   return shortened.dump(-1, ' ', false, json::error_handler_t::replace);
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::base

@@ -3,9 +3,9 @@
 #include <string>
 #include <string_view>
 
-#include "gateway/settings.hpp"
+#include "store/settings.hpp"
 
-namespace asigw::gateway {
+namespace asigw::store {
 
 /// The settings of a gateway's first circuits, and its front ends' values, as a file for people to
 /// keep and to edit. It has no password.
@@ -22,4 +22,4 @@ struct Backup {
   void apply_to(Settings& target) const;
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::store

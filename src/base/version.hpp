@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
-namespace asigw::gateway {
+namespace asigw::base {
 
 struct Version {
   std::string_view text;       ///< "1.2.3"
@@ -14,4 +14,4 @@ struct Version {
 
 Version version();
 
-}  // namespace asigw::gateway
+}  // namespace asigw::base
