@@ -70,7 +70,7 @@ std::string password_in(const Request& request, std::size_t min_length) {
 
 }  // namespace
 
-Access::Access(Router& router, gateway::Workshop& workshop, base::Offload offload)
+Access::Access(Router& router, workshop::Workshop& workshop, base::Offload offload)
     : workshop_(workshop), gateway_(workshop.gateway()), offload_(std::move(offload)) {
   router.set_guard([this](const Caller& caller) -> std::optional<Response> {
     if (may_change(caller)) {

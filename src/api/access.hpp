@@ -20,7 +20,7 @@ class Access {
   static constexpr std::size_t attempts_in_all = 30;
 
   /// Adds its routes, and guards all others. Hashing is slow, and goes through `offload`.
-  Access(Router& router, gateway::Workshop& workshop, base::Offload offload);
+  Access(Router& router, workshop::Workshop& workshop, base::Offload offload);
 
   /// Makes a password that holds while none is stored, and until the daemon stops.
   std::string make_temporary_password();
@@ -43,7 +43,7 @@ class Access {
   Response open_session(const Caller& caller, bool password_right);
   void set_password(const Request& request, const Router::Responder& respond);
 
-  gateway::Workshop& workshop_;
+  workshop::Workshop& workshop_;
   gateway::Gateway& gateway_;
   base::Offload offload_;
   std::string temporary_password_;

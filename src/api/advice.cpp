@@ -26,7 +26,7 @@ constexpr std::array<LineAdvice, 4> line_advice = {{
 
 class FaultList {
  public:
-  FaultList(const gateway::Workshop& workshop, const gateway::Circuit& circuit)
+  FaultList(const workshop::Workshop& workshop, const gateway::Circuit& circuit)
       : program_(workshop.gateway().control().status()),
         circuit_(circuit),
         master_(circuit.master()),
@@ -141,7 +141,7 @@ class FaultList {
 
 }  // namespace
 
-nlohmann::json list_faults(const gateway::Workshop& workshop, const gateway::Circuit& circuit) {
+nlohmann::json list_faults(const workshop::Workshop& workshop, const gateway::Circuit& circuit) {
   return FaultList(workshop, circuit).take();
 }
 

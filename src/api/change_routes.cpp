@@ -9,9 +9,9 @@ using base::Input;
 
 /// One request for a change.
 struct Change {
-  gateway::Workshop& workshop;
+  workshop::Workshop& workshop;
   const Request& request;
-  gateway::Actor actor;
+  workshop::Actor actor;
   asi::Completion done;
 
   gateway::Circuit& circuit() const { return request.circuit(); }
@@ -123,7 +123,7 @@ void test_outputs(const Change& change) {
   const nlohmann::json body = change.request.json();
   const Input input(body);
   input.allow_keys({"address", "outputs", "channel", "value"});
-  gateway::Workshop& workshop = change.workshop;
+  workshop::Workshop& workshop = change.workshop;
   if (body.empty()) {
     // Without this, a page that wakes up would take the outputs again.
     change.done(workshop.is_testing(change.actor, change.circuit())
@@ -144,7 +144,7 @@ void test_outputs(const Change& change) {
 
 }  // namespace
 
-void add_change_routes(Router& router, gateway::Workshop& workshop) {
+void add_change_routes(Router& router, workshop::Workshop& workshop) {
   const auto add = [&](const char* method, const std::string& path, void (*change)(const Change&)) {
     router.add({method, "/api/v1" + path,
                 [&workshop, change](const Request& request, const Router::Responder& respond) {

@@ -1,12 +1,12 @@
 #include "api/routes.hpp"
 #include "base/input.hpp"
-#include "gateway/control_desk.hpp"
+#include "workshop/control_desk.hpp"
 
 namespace asigw::api {
 namespace {
 
 namespace control_flag = gateway::control_flag;
-using gateway::ControlDesk;
+using workshop::ControlDesk;
 
 /// In the order of their enumeration.
 constexpr std::array control_states = {"empty", "stopped", "waiting", "running", "failed"};
@@ -108,7 +108,7 @@ nlohmann::json describe_control(gateway::Gateway& gateway) {
   return result;
 }
 
-void add_control_routes(Router& router, gateway::Workshop& workshop) {
+void add_control_routes(Router& router, workshop::Workshop& workshop) {
   using Change = void (*)(const ControlDesk&, const Request&, const asi::Completion&);
   const auto add = [&](const char* method, const std::string& path, Change change) {
     router.add({method, "/api/v1/control" + path,

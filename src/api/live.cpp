@@ -11,7 +11,7 @@ std::string server_event(const std::string& name, const std::string& data) {
 
 }  // namespace
 
-LiveStream::LiveStream(const gateway::Workshop& workshop, const store::History& history)
+LiveStream::LiveStream(const workshop::Workshop& workshop, const store::History& history)
     : workshop_(workshop), history_(history) {
   add_source("gateway", [&workshop] { return describe_gateway(workshop.gateway()); });
 }

@@ -23,7 +23,7 @@ class LiveStream {
 
   static constexpr std::size_t max_listeners = 32;
 
-  LiveStream(const gateway::Workshop& workshop, const store::History& history);
+  LiveStream(const workshop::Workshop& workshop, const store::History& history);
 
   /// An event of this name is sent whenever what `describe` gives has changed.
   void add_source(std::string name, std::function<nlohmann::json()> describe);
@@ -39,7 +39,7 @@ class LiveStream {
     std::string last;
   };
 
-  const gateway::Workshop& workshop_;
+  const workshop::Workshop& workshop_;
   const store::History& history_;
   std::vector<Source> sources_;
   std::list<std::weak_ptr<Listener>> listeners_;

@@ -58,7 +58,7 @@ std::optional<std::uint64_t> Request::number(const std::string& name) const {
   return base::Input(text, name).integer(0, std::int64_t{1} << 53);
 }
 
-gateway::Actor Request::actor() const {
+workshop::Actor Request::actor() const {
   const bool force = number("force").value_or(0) != 0;
   if (force && !caller.local) {
     throw HttpError(403, "a change can be forced only with asigwctl, on the gateway itself");
@@ -85,7 +85,7 @@ Response Response::of(asi::Outcome outcome) {
     return json(nlohmann::json::object());
   }
   const bool locked =
-      outcome.reason == gateway::owned_by_host || outcome.reason == gateway::run_by_program;
+      outcome.reason == workshop::owned_by_host || outcome.reason == workshop::run_by_program;
   return error(locked ? 423 : 409, std::string(outcome.text()));
 }
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "gateway/workshop.hpp"
+#include "workshop/workshop.hpp"
 
 namespace asigw::api {
 
@@ -38,7 +38,7 @@ struct Request {
   gateway::Circuit& circuit() const;
   asi::SlaveAddress address() const;
   std::optional<std::uint64_t> number(const std::string& name) const;
-  gateway::Actor actor() const;
+  workshop::Actor actor() const;
   /// No body counts as {}.
   nlohmann::json json() const;
 };

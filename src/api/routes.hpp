@@ -7,9 +7,9 @@
 namespace asigw::api {
 
 /// Everything that commissioning changes.
-void add_change_routes(Router& router, gateway::Workshop& workshop);
+void add_change_routes(Router& router, workshop::Workshop& workshop);
 /// The control program, and the flag memory.
-void add_control_routes(Router& router, gateway::Workshop& workshop);
+void add_control_routes(Router& router, workshop::Workshop& workshop);
 nlohmann::json describe_control(gateway::Gateway& gateway);
 /// The history, the trace, a monitor's diagnosis, and the live stream.
 void add_record_routes(Router& router, const store::History& history);

@@ -82,7 +82,7 @@ json describe_slave(const asi::Master& master, const asi::Counters& counters,
 
 }  // namespace
 
-json describe_circuit(const gateway::Workshop& workshop, const gateway::Circuit& circuit) {
+json describe_circuit(const workshop::Workshop& workshop, const gateway::Circuit& circuit) {
   const asi::Counters counters = workshop.counters(circuit);
   const auto& names = workshop.gateway().store().settings().names.at(circuit.number() - 1);
   const auto wanted = workshop.assistant_wants(circuit);
@@ -140,7 +140,7 @@ json describe_gateway(const gateway::Gateway& gateway) {
   return {{"version", base::version().text}, {"hosts", describe_hosts(gateway.connected_hosts())}};
 }
 
-void add_status_routes(Router& router, const gateway::Workshop& workshop) {
+void add_status_routes(Router& router, const workshop::Workshop& workshop) {
   router.add_json("GET", "/api/v1/status", [&workshop](const Request& request) {
     json status = describe_gateway(request.gateway);
     for (const gateway::Circuit& circuit : request.gateway.circuits()) {

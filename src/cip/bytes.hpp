@@ -5,12 +5,12 @@
 #include <string>
 #include <string_view>
 
-#include "gateway/host_layout.hpp"
+#include "mailbox/host_layout.hpp"
 
 namespace asigw::cip {
 
-using gateway::ByteSpan;
-using gateway::ConstByteSpan;
+using mailbox::ByteSpan;
+using mailbox::ConstByteSpan;
 
 /// Takes little-endian values from the front of some bytes. Beyond their end it gives zeros, and
 /// is no longer `ok`.

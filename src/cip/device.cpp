@@ -56,7 +56,7 @@ void Device::read_part(const Part& part, bool output, Host& host, Writer& out) {
     case Part::Kind::digital_a:
     case Part::Kind::digital_b: {
       std::array<std::uint8_t, 32> image{};
-      gateway::pack_nibbles(output ? master.image().outputs : master.image().inputs, image);
+      mailbox::pack_nibbles(output ? master.image().outputs : master.image().inputs, image);
       const unsigned flags =
           output ? command_flags_.at(part.circuit) : gateway::status_nibble(master);
       image[0] = static_cast<std::uint8_t>(flags << 4 | (image[0] & 0xFU));
@@ -81,7 +81,7 @@ void Device::read_part(const Part& part, bool output, Host& host, Writer& out) {
       break;
     case Part::Kind::short_mailbox:
     case Part::Kind::long_mailbox: {
-      gateway::Mailbox& box = hosts.mailbox(host, part.kind == Part::Kind::long_mailbox);
+      mailbox::Mailbox& box = hosts.mailbox(host, part.kind == Part::Kind::long_mailbox);
       box.update();
       out.bytes(output ? box.request() : box.response());
       break;
@@ -109,7 +109,7 @@ void Device::write_part(const Part& part, Host& host, ConstByteSpan data) {
               return gateway.log_failure(&circuit, host.id, action);
             });
       }
-      gateway::unpack_nibbles(data, [&](asi::SlaveAddress address, std::uint8_t value) {
+      mailbox::unpack_nibbles(data, [&](asi::SlaveAddress address, std::uint8_t value) {
         circuit.set_output(part.kind == Part::Kind::digital_b ? address.sibling() : address, value);
       });
       break;
@@ -130,7 +130,7 @@ void Device::write_part(const Part& part, Host& host, ConstByteSpan data) {
       break;
     case Part::Kind::short_mailbox:
     case Part::Kind::long_mailbox: {
-      gateway::Mailbox& box = hosts.mailbox(host, part.kind == Part::Kind::long_mailbox);
+      mailbox::Mailbox& box = hosts.mailbox(host, part.kind == Part::Kind::long_mailbox);
       std::ranges::copy(data, box.request().begin());
       host.asked_at.at(part.kind == Part::Kind::long_mailbox ? 1 : 0) = gateway.now();
       box.update();

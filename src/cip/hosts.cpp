@@ -30,8 +30,8 @@ std::shared_ptr<Host> Hosts::find(const std::string& peer) {
   return hosts_.front();
 }
 
-gateway::Mailbox& Hosts::mailbox(Host& host, bool long_one) {
-  std::optional<gateway::Mailbox>& box = long_one ? host.long_mailbox : host.short_mailbox;
+mailbox::Mailbox& Hosts::mailbox(Host& host, bool long_one) {
+  std::optional<mailbox::Mailbox>& box = long_one ? host.long_mailbox : host.short_mailbox;
   if (box) {
     return *box;
   }

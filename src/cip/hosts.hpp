@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cip/options.hpp"
-#include "gateway/mailbox/commands.hpp"
+#include "mailbox/commands.hpp"
 
 namespace asigw::cip {
 
@@ -17,8 +17,8 @@ class OutputLink;
 struct Host {
   gateway::HostId id;
   bool may_write = true;
-  std::optional<gateway::Mailbox> short_mailbox;
-  std::optional<gateway::Mailbox> long_mailbox;
+  std::optional<mailbox::Mailbox> short_mailbox;
+  std::optional<mailbox::Mailbox> long_mailbox;
   std::array<asi::Time, 2> asked_at{};   ///< when it last wrote to each
   std::vector<const OutputLink*> links;  ///< its I/O connections that carry outputs
   asi::Time deadline = asi::never;       ///< of the outputs that no link carries
@@ -35,7 +35,7 @@ class Hosts {
   Hosts(gateway::Gateway& gateway, const Options& options) : gateway_(gateway), options_(options) {}
 
   std::shared_ptr<Host> find(const std::string& peer);
-  gateway::Mailbox& mailbox(Host& host, bool long_one);
+  mailbox::Mailbox& mailbox(Host& host, bool long_one);
 
   /// Throws a Refusal if another host owns the circuit's outputs, or if this host's PLC is idle.
   static void check_claim(const Host& host, const gateway::Circuit& circuit);

@@ -1,7 +1,7 @@
 asigw_module(control
   SOURCES child.cpp engine.cpp envelope.cpp exchange.cpp library.cpp loader.cpp options.cpp process.cpp
     retained.cpp
-  USES asigw_gateway
+  USES asigw_gateway asigw_mailbox
   PRIVATE asigw_net Boost::headers)
 
 # The process in which a program runs. It must lie beside asigwd.

@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t first_counter_flag = 96;
 
 static_assert(wire::circuit_places == store::max_circuits);
-static_assert(ASIGW_MAILBOX_SIZE == gateway::CommandInterface::max_size);
+static_assert(ASIGW_MAILBOX_SIZE == mailbox::CommandInterface::max_size);
 static_assert(sizeof(asigw_circuit::analog_inputs) == sizeof(asi::WordTable));
 static_assert(sizeof(asigw_image::flags) == sizeof(gateway::SharedState::flag_memory));
 static_assert(ASIGW_CONFIG_OK == asi::ec::config_ok &&
@@ -131,7 +131,7 @@ void Exchange::run_command(const wire::Message& request) {
   }
   command_running_ = true;
   commands_.execute(std::span(request.bytes).first(request.size), response_.bytes.size(),
-                    [this](gateway::ConstByteSpan response) {
+                    [this](mailbox::ConstByteSpan response) {
                       std::ranges::copy(response, response_.bytes.begin());
                       response_.size = static_cast<std::uint32_t>(response.size());
                       command_running_ = false;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "control/retained.hpp"
-#include "gateway/mailbox/commands.hpp"
+#include "mailbox/commands.hpp"
 
 namespace asigw::control {
 
@@ -23,7 +23,7 @@ class Exchange {
 
   gateway::Gateway& gateway_;
   Retained::Bytes& retained_;
-  gateway::CommandInterface commands_;
+  mailbox::CommandInterface commands_;
   asi::Time started_at_;
   std::uint64_t calls_ = 0;
   wire::Call call_;

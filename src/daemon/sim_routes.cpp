@@ -157,7 +157,7 @@ json patch_device(const Request& request, sim::CoreModel& core) {
 
 }  // namespace
 
-void add_sim_routes(api::Router& router, gateway::Workshop& workshop, const FindSimulator& find) {
+void add_sim_routes(api::Router& router, workshop::Workshop& workshop, const FindSimulator& find) {
   const auto add = [&](const char* method, const std::string& path,
                        json (*handler)(const Request&, sim::CoreModel&)) {
     router.add_json(

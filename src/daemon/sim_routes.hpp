@@ -11,6 +11,6 @@ namespace asigw::daemon {
 using FindSimulator = std::function<sim::CoreModel*(const gateway::Circuit&)>;
 
 /// The routes that plug, unplug and break things on a simulated line.
-void add_sim_routes(api::Router& router, gateway::Workshop& workshop, const FindSimulator& find);
+void add_sim_routes(api::Router& router, workshop::Workshop& workshop, const FindSimulator& find);
 
 }  // namespace asigw::daemon

@@ -23,7 +23,7 @@ class Tools final : public FrontEnd {
   void tick();
 
   gateway::Runtime& runtime_;
-  gateway::Workshop workshop_;
+  workshop::Workshop workshop_;
   panel::Panel panel_;
   api::Router router_;
   api::LiveStream live_;

@@ -31,7 +31,7 @@ void write_bytes(const Access& access, ConstWords values, std::span<std::uint8_t
 
 gateway::SharedState& shared(const Access& access) { return access.service.gateway.shared(); }
 
-gateway::Mailbox& mailbox(const Access& access) {
+mailbox::Mailbox& mailbox(const Access& access) {
   return access.service.hosts.mailbox_of(access.host);
 }
 

@@ -34,7 +34,7 @@ void Hosts::abandon_if_gone(Host& host) {
   }
 }
 
-gateway::Mailbox& Hosts::mailbox_of(Host& host) {
+mailbox::Mailbox& Hosts::mailbox_of(Host& host) {
   if (!host.mailbox) {
     // A command that had to wait for another starts at a read, which starts no watchdog otherwise.
     // If that read comes after the watchdog's time, the command is too old to set outputs.

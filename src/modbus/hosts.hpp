@@ -4,7 +4,7 @@
 #include <list>
 #include <string>
 
-#include "gateway/mailbox/commands.hpp"
+#include "mailbox/commands.hpp"
 
 namespace asigw::modbus {
 
@@ -15,7 +15,7 @@ inline constexpr std::size_t mailbox_size = 38;
 /// A peer's address. It outlives its connections, since many clients connect for each request.
 struct Host {
   gateway::HostId id;
-  std::optional<gateway::Mailbox> mailbox;  ///< from its first use
+  std::optional<mailbox::Mailbox> mailbox;  ///< from its first use
   asi::Time asked_at{};                     ///< when it last wrote to its mailbox
   int connections = 0;
   asi::Time deadline = asi::never;  ///< when its watchdog expires
@@ -32,7 +32,7 @@ class Hosts {
   Host& connect(const std::string& peer);
   void disconnect(Host& host);
 
-  gateway::Mailbox& mailbox_of(Host& host);
+  mailbox::Mailbox& mailbox_of(Host& host);
 
   /// To be called after each accepted write: starts or reloads the watchdog of an owner.
   void wrote(Host& host, asi::Time now);

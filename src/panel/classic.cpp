@@ -150,7 +150,7 @@ Screen Classic::screen(asi::Time now) const {
 
 asi::Completion Classic::report(int other_code, std::optional<Reading> on_success) {
   return [this, other_code, on_success](asi::Outcome outcome) {
-    if (outcome.reason == gateway::owned_by_host) {
+    if (outcome.reason == workshop::owned_by_host) {
       show({82, Message::host_active}, gateway_.now());
     } else if (outcome.reason == store::disk_refused) {
       show({70, Message::failed}, gateway_.now());
@@ -162,7 +162,7 @@ asi::Completion Classic::report(int other_code, std::optional<Reading> on_succes
   };
 }
 
-void Classic::press(Press press, const gateway::Actor& actor, asi::Time now) {
+void Classic::press(Press press, const workshop::Actor& actor, asi::Time now) {
   notice_until_ = {};
   if (station_) {
     press_in_station_address(press, actor);
@@ -188,7 +188,7 @@ void Classic::press(Press press, const gateway::Actor& actor, asi::Time now) {
   armed_ = false;
 }
 
-void Classic::press_mode(bool is_long, const gateway::Actor& actor) {
+void Classic::press_mode(bool is_long, const workshop::Actor& actor) {
   gateway::Circuit& target = gateway_.circuits().at(circuit_);
   if (target.master().projection().is_protected()) {
     if (is_long) {
@@ -216,7 +216,7 @@ void Classic::step_selection(asi::Time now) {
   }
 }
 
-void Classic::press_set_long(const gateway::Actor& actor, asi::Time now) {
+void Classic::press_set_long(const workshop::Actor& actor, asi::Time now) {
   gateway::Circuit& target = circuit(now);
   selected_ = selected_ ? selected_ : shown_at_press_;
   if (!selected_ || selected_->is_zero()) {
@@ -230,7 +230,7 @@ void Classic::press_set_long(const gateway::Actor& actor, asi::Time now) {
   }
 }
 
-void Classic::assign_address(const gateway::Actor& actor, asi::Time now) {
+void Classic::assign_address(const workshop::Actor& actor, asi::Time now) {
   gateway::Circuit& target = circuit(now);
   const asi::Master& master = target.master();
   const asi::Image& image = master.image();
@@ -253,7 +253,7 @@ const gateway::Adjustable* Classic::station_address() const {
   return found == all.end() ? nullptr : &*found;
 }
 
-void Classic::press_in_station_address(Press press, const gateway::Actor& actor) {
+void Classic::press_in_station_address(Press press, const workshop::Actor& actor) {
   const gateway::Adjustable& setting = *station_address();
   if (press == Press::set) {
     station_ = setting.step(*station_, 1);

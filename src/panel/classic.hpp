@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "gateway/workshop.hpp"
 #include "panel/messages.hpp"
 #include "panel/view.hpp"
+#include "workshop/workshop.hpp"
 
 namespace asigw::panel {
 
@@ -13,12 +13,12 @@ class Classic {
  public:
   enum class Press : std::uint8_t { mode, long_mode, set, long_set, both, long_both };
 
-  explicit Classic(gateway::Workshop& workshop)
+  explicit Classic(workshop::Workshop& workshop)
       : workshop_(workshop), gateway_(workshop.gateway()) {}
 
   /// A button has gone down: the display stops moving, so that the press is about what it shows.
   void hold(asi::Time now);
-  void press(Press press, const gateway::Actor& actor, asi::Time now);
+  void press(Press press, const workshop::Actor& actor, asi::Time now);
   void show_locked(asi::Time now) { show({82, Message::locked}, now); }
   /// Notes errors too short to be seen.
   void poll();
@@ -41,14 +41,14 @@ class Classic {
   void show(Reading reading, asi::Time now);
   asi::Completion report(int other_code, std::optional<Reading> on_success = {});
 
-  void press_mode(bool is_long, const gateway::Actor& actor);
+  void press_mode(bool is_long, const workshop::Actor& actor);
   void step_selection(asi::Time now);
-  void press_set_long(const gateway::Actor& actor, asi::Time now);
-  void assign_address(const gateway::Actor& actor, asi::Time now);
-  void press_in_station_address(Press press, const gateway::Actor& actor);
+  void press_set_long(const workshop::Actor& actor, asi::Time now);
+  void assign_address(const workshop::Actor& actor, asi::Time now);
+  void press_in_station_address(Press press, const workshop::Actor& actor);
   const gateway::Adjustable* station_address() const;
 
-  gateway::Workshop& workshop_;
+  workshop::Workshop& workshop_;
   gateway::Gateway& gateway_;
 
   // These count only while it is attended.

@@ -2,14 +2,14 @@
 #include <bitset>
 
 #include "base/bits.hpp"
-#include "gateway/control_desk.hpp"
 #include "panel/pages.hpp"
+#include "workshop/control_desk.hpp"
 
 namespace asigw::panel {
 namespace {
 
 namespace control_flag = gateway::control_flag;
-using gateway::ControlDesk;
+using workshop::ControlDesk;
 
 bool has_control_flag(Menu& menu, std::uint8_t flag) {
   return (menu.gateway.control().flags() & flag) != 0;

@@ -32,7 +32,7 @@ void Menu::leave() {
   }
 }
 
-void Menu::press(Button button, const gateway::Actor& who, int repeats) {
+void Menu::press(Button button, const workshop::Actor& who, int repeats) {
   actor = who;
   notice_until_ = {};
   const int direction = button == Button::mode ? 1 : -1;
@@ -112,9 +112,9 @@ void Menu::edit(const std::string& label, Editor editor) {
 asi::Completion Menu::report() {
   return [this](asi::Outcome outcome) {
     const auto code = static_cast<std::size_t>(outcome.code);
-    const Message why = outcome.reason == gateway::owned_by_host    ? Message::host_active
-                        : outcome.reason == gateway::run_by_program ? Message::program_active
-                                                                    : Message::failed;
+    const Message why = outcome.reason == workshop::owned_by_host    ? Message::host_active
+                        : outcome.reason == workshop::run_by_program ? Message::program_active
+                                                                     : Message::failed;
     notice_ = outcome.ok() ? Screen{"", "       OK"}
                            : Screen{"",
                                     std::string("FAILED: ") +

@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "gateway/workshop.hpp"
 #include "panel/view.hpp"
+#include "workshop/workshop.hpp"
 
 namespace asigw::panel {
 
@@ -29,13 +29,13 @@ using Page = std::function<std::vector<Item>()>;
 /// The advanced display mode: a stack of pages with a cursor.
 class Menu {
  public:
-  explicit Menu(gateway::Workshop& model) : workshop(model), gateway(model.gateway()) {}
+  explicit Menu(workshop::Workshop& model) : workshop(model), gateway(model.gateway()) {}
 
   bool is_open() const { return !levels_.empty(); }
   void open();
   void close();
   /// `repeats` counts up while an arrow button is held.
-  void press(Button button, const gateway::Actor& who, int repeats = 0);
+  void press(Button button, const workshop::Actor& who, int repeats = 0);
   /// Keeps an output test alive.
   void poll();
   Screen screen() const;
@@ -54,9 +54,9 @@ class Menu {
   /// The output test lasts while the present page is open.
   asi::Outcome keep(gateway::Circuit& circuit, asi::Outcome test);
 
-  gateway::Workshop& workshop;
+  workshop::Workshop& workshop;
   gateway::Gateway& gateway;
-  gateway::Actor actor;  ///< who pressed last
+  workshop::Actor actor;  ///< who pressed last
 
  private:
   struct Level {
@@ -65,7 +65,7 @@ class Menu {
   };
   struct Test {
     gateway::Circuit* circuit;
-    gateway::Actor tester;
+    workshop::Actor tester;
     std::size_t depth;
   };
 

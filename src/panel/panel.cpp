@@ -11,7 +11,7 @@ constexpr asi::Time menu_timeout = std::chrono::minutes(2);
 /// The page that holds a button down may be gone. So its long press counts only when it lets go.
 constexpr asi::Time longest_remote_press = std::chrono::seconds(15);
 
-gateway::Actor actor_for(const std::optional<std::string>& remote) {
+workshop::Actor actor_for(const std::optional<std::string>& remote) {
   return {remote ? "front panel, worked by " + *remote : "front panel"};
 }
 
@@ -29,7 +29,7 @@ std::string fit(const std::string& line) {
 
 }  // namespace
 
-Panel::Panel(gateway::Workshop& workshop)
+Panel::Panel(workshop::Workshop& workshop)
     : gateway_(workshop.gateway()), classic_(workshop), menu_(workshop), started_(gateway_.now()) {}
 
 void Panel::set_button(Button button, bool down, const std::optional<std::string>& remote) {

@@ -11,7 +11,7 @@ class Panel {
  public:
   static constexpr asi::Time long_press = std::chrono::seconds(5);
 
-  explicit Panel(gateway::Workshop& workshop);
+  explicit Panel(workshop::Workshop& workshop);
 
   /// `remote` names who pressed, if it was not at the device. A button is debounced already.
   void set_button(Button button, bool down, const std::optional<std::string>& remote = {});

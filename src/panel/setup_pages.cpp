@@ -152,7 +152,7 @@ Page address_tool_page(Menu& menu, Circuit& circuit) { return address_page(menu,
 
 Page setup_page(Menu& menu, Circuit& circuit) {
   return [&menu, &circuit] {
-    gateway::Workshop& workshop = menu.workshop;
+    workshop::Workshop& workshop = menu.workshop;
     const asi::Master& master = circuit.master();
     return std::vector{
         menu.link("AS-I SLAVE ADDR", address_page(menu, circuit, false)),

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "gateway/cyclic_flags.hpp"
-#include "gateway/mailbox/commands.hpp"
+#include "mailbox/commands.hpp"
 #include "profibus/identifiers.hpp"
 
 namespace asigw::profibus {
@@ -28,7 +28,7 @@ struct Context {
 
   gateway::Gateway& gateway;
   gateway::HostId host;
-  gateway::CommandInterface::Claim claim;
+  mailbox::CommandInterface::Claim claim;
   /// They outlast a connection, so that a master which returns can lift its offline flag.
   std::array<gateway::CyclicCommands, layout_circuits> commands{};
 };

@@ -28,7 +28,7 @@ constexpr std::array<std::uint8_t, 4> im0_call = {0x08, 0x00, 0xFD, 0xE8};
 }  // namespace
 
 Records::Records(gateway::Gateway& gateway, const Options& options, gateway::HostId host,
-                 gateway::CommandInterface::Claim claim, bool class2)
+                 mailbox::CommandInterface::Claim claim, bool class2)
     : options_(options), class2_(class2), commands_(gateway, std::move(host), std::move(claim)) {}
 
 void Records::request(ConstByteSpan pdu) {

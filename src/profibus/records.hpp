@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gateway/mailbox/commands.hpp"
+#include "mailbox/commands.hpp"
 #include "profibus/options.hpp"
 
 namespace asigw::profibus {
@@ -11,7 +11,7 @@ class Records {
  public:
   /// Only class 2 has the service that writes and reads in one.
   Records(gateway::Gateway& gateway, const Options& options, gateway::HostId host,
-          gateway::CommandInterface::Claim claim, bool class2);
+          mailbox::CommandInterface::Claim claim, bool class2);
   Records(const Records&) = delete;
   Records& operator=(const Records&) = delete;
 
@@ -29,7 +29,7 @@ class Records {
 
   const Options& options_;
   bool class2_;
-  gateway::CommandInterface commands_;
+  mailbox::CommandInterface commands_;
   bool running_ = false;
   Payload response_;
   Payload identification_;

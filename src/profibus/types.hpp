@@ -9,13 +9,13 @@
 #include <vector>
 
 #include "asi/time.hpp"
-#include "gateway/host_layout.hpp"
+#include "mailbox/host_layout.hpp"
 
 namespace asigw::profibus {
 
 using asi::Time;
-using gateway::ByteSpan;
-using gateway::ConstByteSpan;
+using mailbox::ByteSpan;
+using mailbox::ConstByteSpan;
 using Bytes = std::vector<std::uint8_t>;
 
 /// The most that a DP telegram carries.

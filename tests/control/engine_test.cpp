@@ -1,5 +1,5 @@
 #include "controller.hpp"
-#include "gateway/control_desk.hpp"
+#include "workshop/control_desk.hpp"
 
 namespace asigw::test {
 namespace {
@@ -284,13 +284,13 @@ TEST_F(Running, AnswersOfAnyBytesDoNoHarm) {
 }
 
 TEST_F(Running, PeopleCannotChangeItsCircuitOrItsOutputsButCanAlwaysStopIt) {
-  gateway::Workshop workshop(rig.gateway);
-  const gateway::ControlDesk desk(workshop);
-  const gateway::Actor person{"somebody"};
+  workshop::Workshop workshop(rig.gateway);
+  const workshop::ControlDesk desk(workshop);
+  const workshop::Actor person{"somebody"};
   program.start();
   EXPECT_EQ(
       rig.await([&](auto done) { workshop.set_offline(person, rig.circuit(), true, done); }).reason,
-      gateway::run_by_program);
+      workshop::run_by_program);
   EXPECT_FALSE(workshop.test_outputs(person, rig.circuit(), at("1"), 0).ok());
   EXPECT_TRUE(workshop.test_outputs(person, rig.circuit(), at("1"), 0b0011).ok());
   workshop.end_test(person, rig.circuit());
@@ -299,7 +299,7 @@ TEST_F(Running, PeopleCannotChangeItsCircuitOrItsOutputsButCanAlwaysStopIt) {
   plc_writes(0);
   EXPECT_TRUE(rig.await([&](auto done) { desk.set_running(person, false, done); }).ok());
   EXPECT_EQ(rig.await([&](auto done) { desk.set_running(person, true, done); }).reason,
-            gateway::owned_by_host);
+            workshop::owned_by_host);
   EXPECT_EQ(driven(), 0U);
 }
 

@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "controller.hpp"
-#include "gateway/workshop.hpp"
+#include "workshop/workshop.hpp"
 
 namespace asigw::test {
 namespace {
@@ -200,7 +200,7 @@ TEST_F(Stored, DamagedFilesKeepItFromStarting) {
 TEST_F(Stored, TheFactoryResetErasesAllOfIt) {
   program.start(flag::auto_start);
   retain(1, 50ms);
-  gateway::Workshop workshop(rig.gateway);
+  workshop::Workshop workshop(rig.gateway);
   EXPECT_TRUE(rig.await([&](auto done) { workshop.factory_reset({"root", true}, done); }).ok());
   rig.run(11s);
   EXPECT_EQ(program.model().flags(), 0);

@@ -1,6 +1,6 @@
 // The control program through each fieldbus and the panel.
 #include "controller.hpp"
-#include "gateway/mailbox_rig.hpp"
+#include "mailbox/mailbox_rig.hpp"
 #include "panel/panel_rig.hpp"
 #include "profibus/dp_rig.hpp"
 #include "support/modbus_client.hpp"

@@ -41,7 +41,7 @@ struct Api : testing::Test {
 
   GatewayRig rig{{{slave("1", "70FF", 5), slave("5B", "0A70")}, {slave("1", "70FF")}}};
   api::Router router{rig.gateway};
-  gateway::Workshop workshop{rig.gateway};
+  workshop::Workshop workshop{rig.gateway};
   api::Access access{router, workshop, [](const auto& work, const auto& then) {
                        work();
                        then();

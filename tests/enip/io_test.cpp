@@ -1,6 +1,6 @@
 // Class 1 connections.
 #include "enip/originator.hpp"
-#include "gateway/workshop.hpp"
+#include "workshop/workshop.hpp"
 
 namespace asigw::test {
 namespace {
@@ -200,8 +200,8 @@ TEST_F(Enip, TheMailboxRunsInCyclicData) {
 
 TEST_F(Enip, AConnectionYieldsToAForcedTestAndThenOwnsTheOutputsAgain) {
   const std::uint32_t id = drive();
-  gateway::Workshop shop(rig.gateway);
-  const gateway::Actor tester{"tool", true};
+  workshop::Workshop shop(rig.gateway);
+  const workshop::Actor tester{"tool", true};
   ASSERT_TRUE(shop.test_outputs(tester, rig.circuit(), at("3"), 5).ok());
   for (const unsigned expected : {5, 9}) {
     plc.produce(id, run_with(9));

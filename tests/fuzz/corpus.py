@@ -6,8 +6,8 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 FILE_SEEDS = {
     "configuration": [*sorted(ROOT.glob("config/*.json")), HERE / "seeds/configuration.json"],
-    "store": sorted(ROOT.glob("tests/gateway/samples/settings-*")),
-    "backup": sorted(ROOT.glob("tests/gateway/samples/backup-*")),
+    "store": sorted(ROOT.glob("tests/store/samples/settings-*")),
+    "backup": sorted(ROOT.glob("tests/store/samples/backup-*")),
     "slcan": [HERE / "seeds/slcan.log"],
 }
 

@@ -4,7 +4,7 @@
 
 #include "daemon/config.hpp"
 #include "fuzz/fuzzer.hpp"
-#include "gateway/workshop.hpp"
+#include "workshop/workshop.hpp"
 
 namespace asigw::fuzz {
 namespace {
@@ -72,7 +72,7 @@ void backup_file(Input input) {
     throw std::logic_error("a backup has changed");
   }
   GatewayRig rig(plant());
-  gateway::Workshop workshop(rig.gateway);
+  workshop::Workshop workshop(rig.gateway);
   rig.await([&](auto done) { workshop.restore({"a test"}, *backup, done); });
   if (GatewayRig({}, simulated_line, rig.disk).store.settings() != rig.store.settings()) {
     throw std::logic_error("what a restore has stored does not open");

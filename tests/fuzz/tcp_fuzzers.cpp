@@ -54,7 +54,7 @@ void modbus_tcp(Input input) {
 void mailbox_commands(Input input) {
   GatewayRig rig(plant());
   const gateway::HostId host{"Test", "a"};
-  gateway::CommandInterface commands(rig.gateway, host,
+  mailbox::CommandInterface commands(rig.gateway, host,
                                      [&](gateway::Circuit& c) { return c.claim(host); });
   for (Step& step : steps_of(input)) {
     const std::size_t room = std::max(step.kind, 2U);

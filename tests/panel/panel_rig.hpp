@@ -84,7 +84,7 @@ class PanelRig : public GatewayRig {
     press(Button::ok);
   }
 
-  gateway::Workshop workshop{gateway};
+  workshop::Workshop workshop{gateway};
   panel::Panel panel{workshop};
   std::optional<std::string> remote;
 

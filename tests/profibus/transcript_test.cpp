@@ -1,6 +1,6 @@
 // What a DP master sees, which is the same on the UART and on the chip.
-#include "gateway/workshop.hpp"
 #include "profibus/dp_rig.hpp"
+#include "workshop/workshop.hpp"
 
 namespace asigw::test {
 
@@ -250,8 +250,8 @@ TEST_P(EveryLink, SetSlaveAddressIsStoredUntilTheConfigurationChanges) {
 TEST_P(EveryLink, YieldsToAForcedTestAndThenOwnsTheOutputsAgain) {
   DpRig rig(GetParam(), {dp_slaves});
   ASSERT_EQ(rig.connect(usual_prm, two_bytes), ready);
-  gateway::Workshop shop(rig.gateway);
-  const gateway::Actor tester{"tool", true};
+  workshop::Workshop shop(rig.gateway);
+  const workshop::Actor tester{"tool", true};
   ASSERT_TRUE(shop.test_outputs(tester, rig.circuit(), at("1"), 5).ok());
   rig.exchange("0F 00");
   EXPECT_EQ(rig.driven(), 5U);

@@ -165,8 +165,8 @@ class Layout1999 final : public Layout {
       const ByteSpan place = diagnosis.data.grow(each);
       if (const gateway::Circuit* const circuit = context_.circuit(n)) {
         place[0] = base::low_byte(circuit->master().execution_flags());
-        gateway::ListLayout().pack(circuit->master().delta(), place.subspan(1, 4));
-        gateway::ListLayout().pack(circuit->master().corrupted(), place.last(4));
+        mailbox::ListLayout().pack(circuit->master().delta(), place.subspan(1, 4));
+        mailbox::ListLayout().pack(circuit->master().corrupted(), place.last(4));
       }
     }
   }

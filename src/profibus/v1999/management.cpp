@@ -29,14 +29,14 @@ struct Order {
   const asi::Master& master() const { return circuit.master(); }
   SlaveAddress address() const { return SlaveAddress(data[0]); }
   std::uint8_t nibble() const { return data[1] & 0xF; }
-  void take_list(SlaveList& list) const { gateway::ListLayout().unpack(data, list); }
+  void take_list(SlaveList& list) const { mailbox::ListLayout().unpack(data, list); }
 
   void send(const Data& answer) const {
     *channel = {channel->started, false, channel->started, answer};
   }
   void send_list(SlaveList list) const {
     Data answer{};
-    gateway::ListLayout().pack(list, answer);
+    mailbox::ListLayout().pack(list, answer);
     send(answer);
   }
   /// Answers with the status and the slave's reply. Only readdressing has `detailed` errors.

@@ -94,7 +94,7 @@ class LayoutV3 final : public Layout {
         place[0] = base::high_byte(flags);
         place[1] = base::low_byte(flags);
       }
-      const gateway::ListLayout lists;
+      const mailbox::ListLayout lists;
       lists.pack(master.delta(), add(part::delta, 8));
       lists.pack(master.image().peripheral_faults, add(part::peripheral_faults, 8));
       lists.pack(master.corrupted(), add(part::corrupted, 8));

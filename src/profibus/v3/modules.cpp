@@ -14,12 +14,12 @@ constexpr std::size_t channels = 4 * std::size_t{32};
 Window digital_window(Context& context, Circuit& circuit, Sizes sizes, Sizes first) {
   const auto read = [&circuit, first](ByteSpan bytes) {
     std::array<std::uint8_t, digital_bytes> image{};
-    gateway::pack_nibbles(circuit.master().image().inputs, image);
+    mailbox::pack_nibbles(circuit.master().image().inputs, image);
     image[0] = base::low_byte(gateway::status_nibble(circuit.master()) << 4 | (image[0] & 0xF));
     std::copy_n(image.begin() + first.inputs, bytes.size(), bytes.begin());
   };
   const auto write = [&context, &circuit, first](ConstByteSpan bytes) {
-    gateway::unpack_nibbles(bytes, [&](asi::SlaveAddress place, std::uint8_t value) {
+    mailbox::unpack_nibbles(bytes, [&](asi::SlaveAddress place, std::uint8_t value) {
       const asi::SlaveAddress address(place.index() + 2 * static_cast<unsigned>(first.outputs));
       if (address == asi::address_zero) {
         context.command(circuit, gateway::CyclicCommands::from_nibble(value));
@@ -57,7 +57,7 @@ Window flags_window(const Circuit& circuit) {
 }
 
 Window mailbox_window(Context& context, Sizes sizes) {
-  const auto mailbox = std::make_shared<gateway::Mailbox>(
+  const auto mailbox = std::make_shared<mailbox::Mailbox>(
       context.gateway, context.host, context.claim, std::max(sizes.inputs, sizes.outputs));
   return {sizes,
           [mailbox](ByteSpan bytes) {

@@ -12,7 +12,7 @@ CircuitParameters parse_circuit(ConstByteSpan bytes) {
   CircuitParameters circuit{bytes[0], bytes[1], bytes[2]};
   if (bytes.size() == circuit_bytes && (bytes[option_bytes] & download_bit) != 0) {
     asi::Nibbles slaves;
-    gateway::unpack_nibbles(bytes.subspan(option_bytes),
+    mailbox::unpack_nibbles(bytes.subspan(option_bytes),
                             [&](asi::SlaveAddress address, std::uint8_t value) {
                               slaves[address] = address.is_zero() ? 0xF : value;
                             });

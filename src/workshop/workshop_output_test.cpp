@@ -1,23 +1,23 @@
 // The workshop's output test.
 #include <bitset>
 
-#include "gateway/workshop.hpp"
+#include "workshop/workshop.hpp"
 
-namespace asigw::gateway {
+namespace asigw::workshop {
 namespace {
 
 constexpr std::string_view claimed_by_program = "the control program has claimed that output";
 
 }  // namespace
 
-asi::Outcome Workshop::keep_testing(const Actor& actor, Circuit& circuit) {
+asi::Outcome Workshop::keep_testing(const Actor& actor, gateway::Circuit& circuit) {
   Bench& state = bench(circuit);
-  const HostId tester{test_front_end, actor.source};
+  const gateway::HostId tester{gateway::test_front_end, actor.source};
   if (state.tester != tester) {
     if (!circuit.ownership().owners().empty() && !actor.force) {
       return asi::Outcome::refusal(owned_by_host);
     }
-    for (const HostId& owner : std::vector(circuit.ownership().owners())) {
+    for (const gateway::HostId& owner : std::vector(circuit.ownership().owners())) {
       circuit.release(owner, "was displaced by a forced output test of " + actor.source);
     }
     circuit.claim(tester);
@@ -27,8 +27,8 @@ asi::Outcome Workshop::keep_testing(const Actor& actor, Circuit& circuit) {
   return {};
 }
 
-asi::Outcome Workshop::test_outputs(const Actor& actor, Circuit& circuit, asi::SlaveAddress address,
-                                    std::uint8_t value) {
+asi::Outcome Workshop::test_outputs(const Actor& actor, gateway::Circuit& circuit,
+                                    asi::SlaveAddress address, std::uint8_t value) {
   const unsigned changes = value ^ circuit.master().image().outputs[address];
   const unsigned claimed = circuit.program_outputs().bits[address];
   if (changes != 0 && (changes & ~claimed) == 0) {
@@ -44,8 +44,8 @@ asi::Outcome Workshop::test_outputs(const Actor& actor, Circuit& circuit, asi::S
   return outcome;
 }
 
-asi::Outcome Workshop::test_word(const Actor& actor, Circuit& circuit, asi::SlaveAddress address,
-                                 unsigned channel, std::uint16_t value) {
+asi::Outcome Workshop::test_word(const Actor& actor, gateway::Circuit& circuit,
+                                 asi::SlaveAddress address, unsigned channel, std::uint16_t value) {
   if (channel >= asi::word_layout(circuit.master().image().profiles[address]).outputs) {
     return asi::Outcome::refusal("the slave has no such output channel");
   }
@@ -63,11 +63,11 @@ asi::Outcome Workshop::test_word(const Actor& actor, Circuit& circuit, asi::Slav
   return outcome;
 }
 
-void Workshop::end_test(const Actor& actor, Circuit& circuit) {
+void Workshop::end_test(const Actor& actor, gateway::Circuit& circuit) {
   if (is_testing(actor, circuit)) {
     circuit.release(*std::exchange(bench(circuit).tester, std::nullopt),
                     "has ended the output test");
   }
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::workshop

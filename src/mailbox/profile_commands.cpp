@@ -1,8 +1,8 @@
 // The functional profiles: FP_PARAM and FP_DATA, whose third byte is a function.
 #include "asi/transfer/monitor.hpp"
-#include "gateway/mailbox/call.hpp"
+#include "mailbox/call.hpp"
 
-namespace asigw::gateway::mailbox {
+namespace asigw::mailbox {
 namespace {
 
 constexpr std::uint8_t last_language = 5;
@@ -75,14 +75,14 @@ void set_language(const Call& call) {
   if (call.byte(4) == 0) {
     call.reply.send();
   } else {
-    call.gateway.store().set_value(std::string(language_setting), call.byte(4), factory_language,
-                                   call.reply.completion());
+    call.gateway.store().set_value(std::string(gateway::language_setting), call.byte(4),
+                                   gateway::factory_language, call.reply.completion());
   }
 }
 
 void get_language(const Call& call) {
-  call.reply.send_bytes(
-      {base::low_byte(call.gateway.store().settings().value(language_setting, factory_language))});
+  call.reply.send_bytes({base::low_byte(call.gateway.store().settings().value(
+      gateway::language_setting, gateway::factory_language))});
 }
 
 void set_substitutes(const Call& call) {
@@ -130,4 +130,4 @@ constexpr std::array profile_table = {
 
 std::span<const Command> profile_commands() { return profile_table; }
 
-}  // namespace asigw::gateway::mailbox
+}  // namespace asigw::mailbox

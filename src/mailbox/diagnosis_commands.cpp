@@ -1,7 +1,7 @@
 // Lists, flags and counters.
-#include "gateway/mailbox/call.hpp"
+#include "mailbox/call.hpp"
 
-namespace asigw::gateway::mailbox {
+namespace asigw::mailbox {
 namespace {
 
 void send_with_flags(const Call& call, asi::Bytes data) {
@@ -52,14 +52,14 @@ void read_fault_detector(const Call& call) {
 }
 
 void set_ext_diag(const Call& call) {
-  ExtDiagConditions& conditions = call.gateway.shared().ext_diag;
+  gateway::ExtDiagConditions& conditions = call.gateway.shared().ext_diag;
   conditions = {call.byte(3) != 0, call.byte(4) != 0, call.byte(5) != 0, call.byte(6) != 0,
                 conditions.freeze};
   call.reply.send();
 }
 
 void read_ext_diag(const Call& call) {
-  const ExtDiagConditions& c = call.gateway.shared().ext_diag;
+  const gateway::ExtDiagConditions& c = call.gateway.shared().ext_diag;
   call.reply.send_bytes(
       {c.configuration_error, c.power_failure, c.peripheral_fault, c.corrupted_slaves, c.freeze});
 }
@@ -101,4 +101,4 @@ constexpr std::array diagnosis_table = {
 
 std::span<const Command> diagnosis_commands() { return diagnosis_table; }
 
-}  // namespace asigw::gateway::mailbox
+}  // namespace asigw::mailbox

@@ -1,11 +1,11 @@
-#include "gateway/control_desk.hpp"
+#include "workshop/control_desk.hpp"
 
 #include <algorithm>
 
-namespace asigw::gateway {
+namespace asigw::workshop {
 namespace {
 
-ControlEngine::Done as_outcome(asi::Completion done) {
+gateway::ControlEngine::Done as_outcome(asi::Completion done) {
   return [done = std::move(done)](const std::string& failure) {
     done(failure.empty() ? asi::Outcome{} : asi::Outcome::refusal(failure));
   };
@@ -16,18 +16,19 @@ ControlEngine::Done as_outcome(asi::Completion done) {
 void ControlDesk::set_running(const Actor& actor, bool run, asi::Completion done) const {
   if (!run) {
     control_.set_flags(
-        control_flag::run, 0,
+        gateway::control_flag::run, 0,
         workshop_.logged(actor, nullptr, "stop the control program", std::move(done)));
     return;
   }
   const auto change = [&](asi::Completion finish) {
-    const ControlStatus& status = control_.status();
+    const gateway::ControlStatus& status = control_.status();
     if (status.name.empty()) {
       finish(asi::Outcome::refusal("no control program is loaded"));
       return;
     }
     const unsigned flags =
-        control_flag::run | (status.state == ControlState::failed ? control_flag::reset : 0);
+        gateway::control_flag::run |
+        (status.state == gateway::ControlState::failed ? gateway::control_flag::reset : 0);
     control_.set_flags(flags, flags, std::move(finish));
   };
   workshop_.perform_beside_program(actor, nullptr, "run the control program", change,
@@ -38,15 +39,16 @@ void ControlDesk::reset(const Actor& actor, asi::Completion done) const {
   workshop_.perform_beside_program(
       actor, nullptr, "reset the control program",
       [&](asi::Completion finish) {
-        control_.set_flags(control_flag::reset, control_flag::reset, std::move(finish));
+        control_.set_flags(gateway::control_flag::reset, gateway::control_flag::reset,
+                           std::move(finish));
       },
       std::move(done));
 }
 
 void ControlDesk::set_option(const Actor& actor, std::uint8_t flag, bool on,
                              asi::Completion done) const {
-  const char* const name = flag == control_flag::auto_start ? "auto start"
-                           : flag == control_flag::map_counters
+  const char* const name = flag == gateway::control_flag::auto_start ? "auto start"
+                           : flag == gateway::control_flag::map_counters
                                ? "counter mapping"
                                : "ignoring of configuration errors";
   const std::string what =
@@ -54,7 +56,7 @@ void ControlDesk::set_option(const Actor& actor, std::uint8_t flag, bool on,
   const auto change = [&](asi::Completion finish) {
     control_.set_flags(flag, on ? flag : 0, std::move(finish));
   };
-  if (on && flag == control_flag::ignore_errors) {
+  if (on && flag == gateway::control_flag::ignore_errors) {
     workshop_.perform_beside_program(actor, nullptr, what, change, std::move(done));
   } else {
     change(workshop_.logged(actor, nullptr, what, std::move(done)));
@@ -86,4 +88,4 @@ void ControlDesk::erase(const Actor& actor, asi::Completion done) const {
       std::move(done));
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::workshop

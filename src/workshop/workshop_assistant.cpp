@@ -1,9 +1,10 @@
 // The workshop's address assistant.
-#include "gateway/workshop.hpp"
+#include "workshop/workshop.hpp"
 
-namespace asigw::gateway {
+namespace asigw::workshop {
 
-void Workshop::set_assistant(const Actor& actor, Circuit& circuit, bool on, Completion done) {
+void Workshop::set_assistant(const Actor& actor, gateway::Circuit& circuit, bool on,
+                             Completion done) {
   const auto change = [&](const Completion& finish) {
     if (on && circuit.master().verdict().missing.empty()) {
       finish(asi::Outcome::refusal("no projected slave is missing"));
@@ -17,13 +18,13 @@ void Workshop::set_assistant(const Actor& actor, Circuit& circuit, bool on, Comp
           std::move(done));
 }
 
-std::optional<asi::SlaveAddress> Workshop::assistant_wants(const Circuit& circuit) const {
+std::optional<asi::SlaveAddress> Workshop::assistant_wants(const gateway::Circuit& circuit) const {
   const asi::SlaveList missing = circuit.master().verdict().missing;
   return bench(circuit).assistant && !missing.empty() ? std::optional(missing.front())
                                                       : std::nullopt;
 }
 
-void Workshop::assist(Circuit& circuit, asi::Time now) {
+void Workshop::assist(gateway::Circuit& circuit, asi::Time now) {
   Bench& state = bench(circuit);
   const asi::Master& master = circuit.master();
   const auto wanted = assistant_wants(circuit);
@@ -44,4 +45,4 @@ void Workshop::assist(Circuit& circuit, asi::Time now) {
   }
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::workshop

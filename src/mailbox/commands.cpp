@@ -1,10 +1,10 @@
-#include "gateway/mailbox/commands.hpp"
+#include "mailbox/commands.hpp"
 
 #include <algorithm>
 
-#include "gateway/mailbox/call.hpp"
+#include "mailbox/call.hpp"
 
-namespace asigw::gateway {
+namespace asigw::mailbox {
 namespace {
 
 constexpr std::uint8_t idle_command = 0x00;
@@ -13,14 +13,13 @@ constexpr std::uint8_t circuit_bits = 0x1F;
 
 }  // namespace
 
-CommandInterface::CommandInterface(Gateway& gateway, HostId host, Claim claim)
-    : gateway_(gateway), claim_(std::move(claim)), memory_(std::make_shared<mailbox::Memory>()) {
+CommandInterface::CommandInterface(gateway::Gateway& gateway, gateway::HostId host, Claim claim)
+    : gateway_(gateway), claim_(std::move(claim)), memory_(std::make_shared<Memory>()) {
   memory_->host = std::move(host);
 }
 
 void CommandInterface::execute(ConstByteSpan request, std::size_t room, Respond respond) {
-  using namespace mailbox;
-  Circuit* const circuit = gateway_.find_circuit(request[1] & circuit_bits);
+  gateway::Circuit* const circuit = gateway_.find_circuit(request[1] & circuit_bits);
   const Reply reply(gateway_, circuit, memory_, request, room, std::move(respond));
   if (request[0] == idle_command) {
     reply.send();
@@ -37,7 +36,8 @@ void CommandInterface::execute(ConstByteSpan request, std::size_t room, Respond 
   }
 }
 
-Mailbox::Mailbox(Gateway& gateway, HostId host, CommandInterface::Claim claim, std::size_t size)
+Mailbox::Mailbox(gateway::Gateway& gateway, gateway::HostId host, CommandInterface::Claim claim,
+                 std::size_t size)
     : commands_(gateway, std::move(host), std::move(claim)), request_(size), response_(size) {}
 
 void Mailbox::update() {
@@ -51,4 +51,4 @@ void Mailbox::update() {
   });
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::mailbox

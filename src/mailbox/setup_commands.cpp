@@ -1,7 +1,7 @@
 // Modes, the projection, parameters and addresses.
-#include "gateway/mailbox/call.hpp"
+#include "mailbox/call.hpp"
 
-namespace asigw::gateway::mailbox {
+namespace asigw::mailbox {
 namespace {
 
 using asi::Projection;
@@ -25,8 +25,8 @@ void set_projected_profile(const Call& call) {
 }
 
 /// Puts `size` bytes of the request into a list. Half a list goes where bit 5 of byte 2 says.
-Circuit::ProjectionEdit list_edit(const Call& call, asi::SlaveList Projection::*list,
-                                  std::size_t first, std::size_t size) {
+gateway::Circuit::ProjectionEdit list_edit(const Call& call, asi::SlaveList Projection::*list,
+                                           std::size_t first, std::size_t size) {
   const ConstByteSpan data = call.bytes(first, size);
   const ListLayout layout{size == 4 && call.second_option() ? 4U : 0U, call.option()};
   return [list, layout, bytes = asi::Bytes(data.begin(), data.end())](Projection& projection) {
@@ -122,4 +122,4 @@ constexpr std::array setup_table = {
 
 std::span<const Command> setup_commands() { return setup_table; }
 
-}  // namespace asigw::gateway::mailbox
+}  // namespace asigw::mailbox

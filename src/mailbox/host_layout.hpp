@@ -7,7 +7,7 @@
 #include "base/bits.hpp"
 
 // The byte layouts that the command interface shares with the front ends that carry bytes.
-namespace asigw::gateway {
+namespace asigw::mailbox {
 
 using ByteSpan = std::span<std::uint8_t>;
 using ConstByteSpan = std::span<const std::uint8_t>;
@@ -51,4 +51,4 @@ struct ListLayout {
   }
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::mailbox

@@ -1,22 +1,23 @@
-#include "gateway/workshop.hpp"
+#include "workshop/workshop.hpp"
 
 #include <algorithm>
 
-namespace asigw::gateway {
+namespace asigw::workshop {
 
-void Workshop::note(const Actor& actor, const Circuit* circuit, const std::string& what) {
+void Workshop::note(const Actor& actor, const gateway::Circuit* circuit, const std::string& what) {
   gateway_.report(store::Severity::info, store::change_event, actor.source + ": " + what, circuit);
 }
 
-bool Workshop::in_use(const Circuit* circuit) const {
-  return std::ranges::any_of(gateway_.circuits(), [&](const Circuit& each) {
+bool Workshop::in_use(const gateway::Circuit* circuit) const {
+  return std::ranges::any_of(gateway_.circuits(), [&](const gateway::Circuit& each) {
     return (circuit == nullptr || circuit == &each) &&
-           std::ranges::any_of(each.ownership().owners(),
-                               [](const HostId& host) { return host.front_end != test_front_end; });
+           std::ranges::any_of(each.ownership().owners(), [](const gateway::HostId& host) {
+             return host.front_end != gateway::test_front_end;
+           });
   });
 }
 
-Workshop::Completion Workshop::logged(const Actor& actor, const Circuit* circuit,
+Workshop::Completion Workshop::logged(const Actor& actor, const gateway::Circuit* circuit,
                                       const std::string& what, Completion done) {
   return [this, actor, circuit, what, done = std::move(done)](asi::Outcome outcome) {
     if (outcome.ok()) {
@@ -30,16 +31,16 @@ Workshop::Completion Workshop::logged(const Actor& actor, const Circuit* circuit
   };
 }
 
-void Workshop::perform(const Actor& actor, const Circuit* circuit, const std::string& what,
+void Workshop::perform(const Actor& actor, const gateway::Circuit* circuit, const std::string& what,
                        const std::function<void(Completion)>& change, Completion done) {
-  if (!actor.force && (gateway_.control().flags() & control_flag::running) != 0) {
+  if (!actor.force && (gateway_.control().flags() & gateway::control_flag::running) != 0) {
     logged(actor, circuit, what, std::move(done))(asi::Outcome::refusal(run_by_program));
   } else {
     perform_beside_program(actor, circuit, what, change, std::move(done));
   }
 }
 
-void Workshop::perform_beside_program(const Actor& actor, const Circuit* circuit,
+void Workshop::perform_beside_program(const Actor& actor, const gateway::Circuit* circuit,
                                       const std::string& what,
                                       const std::function<void(Completion)>& change,
                                       Completion done) {
@@ -54,7 +55,7 @@ void Workshop::perform_beside_program(const Actor& actor, const Circuit* circuit
 }
 
 void Workshop::poll(asi::Time now) {
-  for (Circuit& circuit : gateway_.circuits()) {
+  for (gateway::Circuit& circuit : gateway_.circuits()) {
     Bench& state = bench(circuit);
     if (state.assistant && !state.addressing) {
       assist(circuit, now);
@@ -66,7 +67,7 @@ void Workshop::poll(asi::Time now) {
   }
 }
 
-asi::Counters Workshop::counters(const Circuit& circuit) const {
+asi::Counters Workshop::counters(const gateway::Circuit& circuit) const {
   asi::Counters counts = circuit.master().counters();
   const asi::Counters& baseline = bench(circuit).baseline;
   for (const asi::SlaveAddress address : asi::SlaveList::all()) {
@@ -80,9 +81,9 @@ asi::Counters Workshop::counters(const Circuit& circuit) const {
   return counts;
 }
 
-void Workshop::reset_counters(const Actor& actor, const Circuit& circuit) {
+void Workshop::reset_counters(const Actor& actor, const gateway::Circuit& circuit) {
   bench(circuit).baseline = circuit.master().counters();
   note(actor, &circuit, "reset the counters");
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::workshop

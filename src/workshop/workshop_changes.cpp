@@ -1,8 +1,8 @@
 // The workshop's changes to settings and slaves, each with its words for the log.
 #include "base/json_text.hpp"
-#include "gateway/workshop.hpp"
+#include "workshop/workshop.hpp"
 
-namespace asigw::gateway {
+namespace asigw::workshop {
 namespace {
 
 std::string mode_name(asi::Mode mode) {
@@ -24,15 +24,16 @@ asi::Completion and_then(std::function<void(asi::Completion)> next, asi::Complet
 
 }  // namespace
 
-void Workshop::edit(const Actor& actor, Circuit& circuit, const std::string& what,
-                    Circuit::ProjectionEdit change, Completion done) {
+void Workshop::edit(const Actor& actor, gateway::Circuit& circuit, const std::string& what,
+                    gateway::Circuit::ProjectionEdit change, Completion done) {
   perform(
       actor, &circuit, what,
       [&](Completion finish) { circuit.edit_settings(change, std::move(finish)); },
       std::move(done));
 }
 
-void Workshop::quick_setup(const Actor& actor, Circuit& circuit, asi::Mode mode, Completion done) {
+void Workshop::quick_setup(const Actor& actor, gateway::Circuit& circuit, asi::Mode mode,
+                           Completion done) {
   const auto change = [&](Completion finish) {
     // Asked first, or a failure half way would leave a protected circuit in configuration mode.
     const asi::Master& master = circuit.master();
@@ -57,13 +58,15 @@ void Workshop::quick_setup(const Actor& actor, Circuit& circuit, asi::Mode mode,
           std::move(done));
 }
 
-void Workshop::set_mode(const Actor& actor, Circuit& circuit, asi::Mode mode, Completion done) {
+void Workshop::set_mode(const Actor& actor, gateway::Circuit& circuit, asi::Mode mode,
+                        Completion done) {
   perform(
       actor, &circuit, "change to " + mode_name(mode),
       [&](Completion finish) { circuit.set_mode(mode, std::move(finish)); }, std::move(done));
 }
 
-void Workshop::set_offline(const Actor& actor, Circuit& circuit, bool offline, Completion done) {
+void Workshop::set_offline(const Actor& actor, gateway::Circuit& circuit, bool offline,
+                           Completion done) {
   const auto change = [&](const Completion& finish) {
     circuit.set_offline(offline);
     finish({});
@@ -71,33 +74,33 @@ void Workshop::set_offline(const Actor& actor, Circuit& circuit, bool offline, C
   perform(actor, &circuit, offline ? "go offline" : "go online", change, std::move(done));
 }
 
-void Workshop::store_configuration(const Actor& actor, Circuit& circuit, Completion done) {
+void Workshop::store_configuration(const Actor& actor, gateway::Circuit& circuit, Completion done) {
   perform(
       actor, &circuit, "store the actual configuration",
       [&](Completion finish) { circuit.store_configuration(std::move(finish)); }, std::move(done));
 }
 
-void Workshop::store_parameters(const Actor& actor, Circuit& circuit, Completion done) {
+void Workshop::store_parameters(const Actor& actor, gateway::Circuit& circuit, Completion done) {
   perform(
       actor, &circuit, "store the actual parameters",
       [&](Completion finish) { circuit.store_parameters(std::move(finish)); }, std::move(done));
 }
 
-void Workshop::set_auto_address(const Actor& actor, Circuit& circuit, bool enabled,
+void Workshop::set_auto_address(const Actor& actor, gateway::Circuit& circuit, bool enabled,
                                 Completion done) {
   edit(
       actor, circuit, "switch automatic addressing " + on_or_off(enabled),
       [=](asi::Projection& p) { p.auto_address = enabled; }, std::move(done));
 }
 
-void Workshop::set_safety_substitutes(const Actor& actor, Circuit& circuit, bool enabled,
+void Workshop::set_safety_substitutes(const Actor& actor, gateway::Circuit& circuit, bool enabled,
                                       Completion done) {
   edit(
       actor, circuit, "switch safety substitute values " + on_or_off(enabled),
       [=](asi::Projection& p) { p.safety_substitutes = enabled; }, std::move(done));
 }
 
-void Workshop::set_offline_list(const Actor& actor, Circuit& circuit, asi::SlaveList among,
+void Workshop::set_offline_list(const Actor& actor, gateway::Circuit& circuit, asi::SlaveList among,
                                 asi::SlaveList listed, Completion done) {
   const auto merged = [=](asi::SlaveList list) { return (list - among) | (listed & among); };
   const asi::SlaveList expected = merged(circuit.master().projection().offline_on_error);
@@ -107,30 +110,30 @@ void Workshop::set_offline_list(const Actor& actor, Circuit& circuit, asi::Slave
       std::move(done));
 }
 
-void Workshop::change_address(const Actor& actor, Circuit& circuit, asi::SlaveAddress source,
-                              asi::SlaveAddress target, Completion done) {
+void Workshop::change_address(const Actor& actor, gateway::Circuit& circuit,
+                              asi::SlaveAddress source, asi::SlaveAddress target, Completion done) {
   perform(
       actor, &circuit, "change the address" + of_slave(source) + " to " + target.to_string(),
       [&](Completion finish) { circuit.change_address(source, target, std::move(finish)); },
       std::move(done));
 }
 
-void Workshop::write_id1(const Actor& actor, Circuit& circuit, std::uint8_t value,
+void Workshop::write_id1(const Actor& actor, gateway::Circuit& circuit, std::uint8_t value,
                          Completion done) {
   perform(
       actor, &circuit, "set ID1 of slave 0 to " + std::to_string(value),
       [&](Completion finish) { circuit.write_id1(value, std::move(finish)); }, std::move(done));
 }
 
-void Workshop::write_parameter(const Actor& actor, Circuit& circuit, asi::SlaveAddress address,
-                               std::uint8_t value, Completion done) {
+void Workshop::write_parameter(const Actor& actor, gateway::Circuit& circuit,
+                               asi::SlaveAddress address, std::uint8_t value, Completion done) {
   perform(
       actor, &circuit, "set the parameter" + of_slave(address) + " to " + std::to_string(value),
       [&](Completion finish) { circuit.write_parameter(address, value, std::move(finish)); },
       std::move(done));
 }
 
-void Workshop::set_permanent_parameter(const Actor& actor, Circuit& circuit,
+void Workshop::set_permanent_parameter(const Actor& actor, gateway::Circuit& circuit,
                                        asi::SlaveAddress address, std::uint8_t value,
                                        Completion done) {
   edit(
@@ -139,7 +142,7 @@ void Workshop::set_permanent_parameter(const Actor& actor, Circuit& circuit,
       [=](asi::Projection& p) { p.parameters[address] = value; }, std::move(done));
 }
 
-void Workshop::project(const Actor& actor, Circuit& circuit, asi::SlaveAddress address,
+void Workshop::project(const Actor& actor, gateway::Circuit& circuit, asi::SlaveAddress address,
                        std::optional<asi::Profile> profile, Completion done) {
   const auto change = [&](Completion finish) {
     if (address.is_zero() || (profile && address.is_b() && !profile->extended())) {
@@ -159,7 +162,7 @@ void Workshop::project(const Actor& actor, Circuit& circuit, asi::SlaveAddress a
           change, std::move(done));
 }
 
-void Workshop::set_name(const Actor& actor, Circuit& circuit, asi::SlaveAddress address,
+void Workshop::set_name(const Actor& actor, gateway::Circuit& circuit, asi::SlaveAddress address,
                         std::string name, Completion done) {
   Completion finish =
       logged(actor, &circuit, "set the name" + of_slave(address) + " to " + base::quote(name),
@@ -180,7 +183,7 @@ void Workshop::set_value(const Actor& actor, std::string_view setting, std::uint
              std::move(done)));
 }
 
-void Workshop::adjust(const Actor& actor, const Adjustable& setting, std::uint32_t value,
+void Workshop::adjust(const Actor& actor, const gateway::Adjustable& setting, std::uint32_t value,
                       Completion done) {
   perform(
       actor, nullptr, "set " + setting.label + " to " + std::to_string(value),
@@ -220,4 +223,4 @@ void Workshop::factory_reset(const Actor& actor, Completion done) {
       std::move(done));
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::workshop

@@ -1,9 +1,9 @@
-#include "gateway/mailbox/call.hpp"
+#include "mailbox/call.hpp"
 #include "base/bits.hpp"
 
 #include <algorithm>
 
-namespace asigw::gateway::mailbox {
+namespace asigw::mailbox {
 
 void Reply::respond(Result result, ConstByteSpan data) const {
   if (memory_.expired()) {
@@ -102,4 +102,4 @@ void dispatch(std::span<const std::span<const Command>> tables, std::uint8_t opc
   throw Refusal{Result::bad_opcode, "there is no such command or function"};
 }
 
-}  // namespace asigw::gateway::mailbox
+}  // namespace asigw::mailbox

@@ -4,13 +4,11 @@
 #include <memory>
 
 #include "gateway/gateway.hpp"
-#include "gateway/host_layout.hpp"
+#include "mailbox/host_layout.hpp"
 
-namespace asigw::gateway {
+namespace asigw::mailbox {
 
-namespace mailbox {
 struct Memory;
-}
 
 /// The command interface, as one host has it: each host has its own transfer buffers.
 class CommandInterface {
@@ -19,12 +17,12 @@ class CommandInterface {
   using Respond = std::function<void(ConstByteSpan response)>;
   /// Makes the host an owner of a circuit's outputs, or refuses. Whoever says yes must also end
   /// that ownership when the host falls silent.
-  using Claim = std::function<bool(Circuit&)>;
+  using Claim = std::function<bool(gateway::Circuit&)>;
 
   /// The longest request or response that any front end carries.
   static constexpr std::size_t max_size = 240;
 
-  CommandInterface(Gateway& gateway, HostId host, Claim claim);
+  CommandInterface(gateway::Gateway& gateway, gateway::HostId host, Claim claim);
 
   /// Runs one command, whatever its toggle is. The response may be up to `room` bytes long, and
   /// `request` and `room` are both at least 2. `respond` is called once, now or from a later poll,
@@ -32,16 +30,17 @@ class CommandInterface {
   void execute(ConstByteSpan request, std::size_t room, Respond respond);
 
  private:
-  Gateway& gateway_;
+  gateway::Gateway& gateway_;
   Claim claim_;
-  std::shared_ptr<mailbox::Memory> memory_;
+  std::shared_ptr<Memory> memory_;
 };
 
 /// A command interface in cyclic data, where a command starts when its toggle bit changes.
 class Mailbox {
  public:
   /// `size` is that of both the request and the response, and at least 2.
-  Mailbox(Gateway& gateway, HostId host, CommandInterface::Claim claim, std::size_t size);
+  Mailbox(gateway::Gateway& gateway, gateway::HostId host, CommandInterface::Claim claim,
+          std::size_t size);
   Mailbox(const Mailbox&) = delete;
   Mailbox& operator=(const Mailbox&) = delete;
 
@@ -60,4 +59,4 @@ class Mailbox {
   bool running_ = false;
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::mailbox

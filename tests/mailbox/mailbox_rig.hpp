@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "gateway/mailbox/commands.hpp"
+#include "mailbox/commands.hpp"
 #include "support/gateway_rig.hpp"
 
 namespace asigw::test {
@@ -19,13 +19,13 @@ class MailboxRig : public GatewayRig {
   std::string ask(const std::string& request, std::size_t room = 36) {
     std::optional<std::string> response;
     commands.execute(bytes(request), room,
-                     [&](gateway::ConstByteSpan data) { response = hex(data); });
+                     [&](mailbox::ConstByteSpan data) { response = hex(data); });
     run_until([&] { return response.has_value(); });
     return response.value();
   }
 
   const gateway::HostId host{"Test", "a"};
-  gateway::CommandInterface commands{gateway, host,
+  mailbox::CommandInterface commands{gateway, host,
                                      [this](gateway::Circuit& c) { return c.claim(host); }};
 };
 

@@ -1,11 +1,11 @@
 // The control program. The manual has commands for its flag memory only, so these are our own.
-#include "gateway/mailbox/call.hpp"
+#include "mailbox/call.hpp"
 
-namespace asigw::gateway::mailbox {
+namespace asigw::mailbox {
 namespace {
 
 void get_control_status(const Call& call) {
-  const Control& control = call.gateway.control();
+  const gateway::Control& control = call.gateway.control();
   const auto [state, time, max_time] = control.status_words();
   call.reply.send_bytes({control.flags(), base::low_byte(state), base::high_byte(time),
                          base::low_byte(time), base::high_byte(max_time),
@@ -21,7 +21,7 @@ std::size_t program_offset(const Call& call) {
 }
 
 void need_program_access(const Call& call) {
-  const ControlEngine* const engine = call.gateway.control().engine();
+  const gateway::ControlEngine* const engine = call.gateway.control().engine();
   if (engine == nullptr || !engine->open_to_fieldbus()) {
     throw Refusal{Result::no_access, "control.fieldbus_load is off in the configuration"};
   }
@@ -55,4 +55,4 @@ constexpr std::array control_table = {
 
 std::span<const Command> control_commands() { return control_table; }
 
-}  // namespace asigw::gateway::mailbox
+}  // namespace asigw::mailbox

@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "gateway/mailbox/call.hpp"
+#include "mailbox/call.hpp"
 
-namespace asigw::gateway::mailbox {
+namespace asigw::mailbox {
 namespace {
 
 using JobKind = asi::Job::Kind;
@@ -191,4 +191,4 @@ constexpr std::array transfer_table = {
 
 std::span<const Command> transfer_commands() { return transfer_table; }
 
-}  // namespace asigw::gateway::mailbox
+}  // namespace asigw::mailbox

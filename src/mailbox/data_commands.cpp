@@ -1,9 +1,9 @@
 // Digital and 16-bit data, and the flag memory.
 #include <algorithm>
 
-#include "gateway/mailbox/call.hpp"
+#include "mailbox/call.hpp"
 
-namespace asigw::gateway::mailbox {
+namespace asigw::mailbox {
 namespace {
 
 constexpr std::size_t image_bytes = 32;
@@ -105,4 +105,4 @@ constexpr std::array data_table = {
 
 std::span<const Command> data_commands() { return data_table; }
 
-}  // namespace asigw::gateway::mailbox
+}  // namespace asigw::mailbox

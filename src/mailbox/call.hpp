@@ -2,10 +2,10 @@
 
 #include <map>
 
-#include "gateway/mailbox/commands.hpp"
+#include "mailbox/commands.hpp"
 
 // What the tables of commands are written with. Byte numbers count from 1, as in the manual.
-namespace asigw::gateway::mailbox {
+namespace asigw::mailbox {
 
 enum class Result : std::uint8_t {
   ok = 0x00,
@@ -24,7 +24,7 @@ struct BackgroundTransfer {
 
 /// What a host's commands leave for its later ones.
 struct Memory {
-  HostId host;
+  gateway::HostId host;
   asi::Bytes to_send;                  ///< a string that is being put together
   std::pair<int, unsigned> addressee;  ///< its circuit and slave
   asi::Bytes last_string;              ///< with its length first
@@ -38,7 +38,7 @@ struct Memory {
 class Reply {
  public:
   /// `circuit` is null if the request names none that exists.
-  Reply(Gateway& gateway, Circuit* circuit, const std::shared_ptr<Memory>& memory,
+  Reply(gateway::Gateway& gateway, gateway::Circuit* circuit, const std::shared_ptr<Memory>& memory,
         ConstByteSpan request, std::size_t room, CommandInterface::Respond respond)
       : gateway_(gateway),
         circuit_(circuit),
@@ -70,8 +70,8 @@ class Reply {
  private:
   void respond(Result result, ConstByteSpan data) const;
 
-  Gateway& gateway_;
-  Circuit* circuit_;
+  gateway::Gateway& gateway_;
+  gateway::Circuit* circuit_;
   std::weak_ptr<Memory> memory_;
   std::uint8_t opcode_;
   std::uint8_t toggle_;
@@ -87,8 +87,8 @@ struct Refusal {
 
 /// A request whose length and circuit have been checked.
 struct Call {
-  Gateway& gateway;
-  Circuit& circuit;
+  gateway::Gateway& gateway;
+  gateway::Circuit& circuit;
   Memory& memory;
   const CommandInterface::Claim& claim;
   ConstByteSpan request;
@@ -140,4 +140,4 @@ std::span<const Command> profile_commands();
 std::span<const Command> setup_commands();
 std::span<const Command> transfer_commands();
 
-}  // namespace asigw::gateway::mailbox
+}  // namespace asigw::mailbox

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
-#include "gateway/workshop.hpp"
-#include "samples.hpp"
+#include "store/samples.hpp"
 #include "support/gateway_rig.hpp"
+#include "workshop/workshop.hpp"
 
 namespace asigw::test {
 namespace {
@@ -12,10 +12,10 @@ struct Workshop : testing::Test {
     rig.on_step.emplace_back([this] { shop.poll(rig.now); });
   }
   GatewayRig rig{{{slave("1", "70FF"), slave("5B", "0A70")}, {slave("1", "70FF")}}};
-  gateway::Workshop shop{rig.gateway};
+  workshop::Workshop shop{rig.gateway};
   gateway::Circuit& first = rig.circuit();
-  const gateway::Actor anna{"page A"};
-  const gateway::Actor forcing{"tool", true};
+  const workshop::Actor anna{"page A"};
+  const workshop::Actor forcing{"tool", true};
   const gateway::HostId plc{"Modbus", "10.0.0.1"};
 };
 
@@ -57,7 +57,7 @@ TEST_F(Workshop, AHostKeepsEveryChangeOffItsCircuitButNotOffTheOthers) {
       [&](const Done& d) { shop.factory_reset(anna, d); },
       [&](const Done& d) { d(shop.test_outputs(anna, first, at("1"), 1)); }};
   for (const auto& change : changes) {
-    EXPECT_EQ(rig.await(change).reason, gateway::owned_by_host);
+    EXPECT_EQ(rig.await(change).reason, workshop::owned_by_host);
   }
   EXPECT_EQ(rig.disk.operations, 0);
   EXPECT_TRUE(
@@ -136,7 +136,7 @@ TEST_F(Workshop, ARestoreUndoesValuesThatWereDefaultsInTheBackup) {
 
 TEST(SharedOutputs, AreNotSharedWithAnOutputTest) {
   GatewayRig rig({{slave("1", "70FF")}}, {.shared_outputs = true});
-  gateway::Workshop shop(rig.gateway);
+  workshop::Workshop shop(rig.gateway);
   ASSERT_TRUE(shop.test_outputs({"page A"}, rig.circuit(), at("1"), 5).ok());
   EXPECT_FALSE(rig.circuit().claim({"Modbus", "10.0.0.1"}));
 }
@@ -165,7 +165,7 @@ TEST(Repair, AFactoryResetOrARestoreMendsUnreadableSettings) {
   MemoryFiles damaged;
   damaged.files["state/settings.json"] = "x";
   GatewayRig rig({{slave("1", "70FF")}}, {}, damaged);
-  gateway::Workshop shop(rig.gateway);
+  workshop::Workshop shop(rig.gateway);
   ASSERT_TRUE(rig.await([&](auto done) { shop.factory_reset({"tool"}, done); }).ok());
   rig.settle();
   EXPECT_EQ(rig.circuit().master().execution_flags(), 0x0130);

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "gateway/workshop.hpp"
+#include "workshop/workshop.hpp"
 
-namespace asigw::gateway {
+namespace asigw::workshop {
 
 /// What people do to the control program. Whatever can switch an output on is refused while a host
 /// owns outputs, as in the workshop. Stopping always works.
@@ -26,7 +26,7 @@ class ControlDesk {
 
  private:
   Workshop& workshop_;
-  Control& control_;
+  gateway::Control& control_;
 };
 
-}  // namespace asigw::gateway
+}  // namespace asigw::workshop
