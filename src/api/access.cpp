@@ -7,7 +7,7 @@
 #include <memory>
 
 #include "base/descriptor.hpp"
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 
 namespace asigw::api {
 namespace {
@@ -55,7 +55,7 @@ std::string new_hash(const std::string& password) {
 
 std::string password_in(const Request& request, std::size_t min_length) {
   const nlohmann::json body = request.json();
-  const base::Input input(body);
+  const base::JsonField input(body);
   input.allow_keys({"password"});
   // The messages must not repeat it.
   std::string password =

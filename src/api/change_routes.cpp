@@ -1,11 +1,11 @@
 #include "api/routes.hpp"
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 #include "store/asi_json.hpp"
 
 namespace asigw::api {
 namespace {
 
-using base::Input;
+using base::JsonField;
 
 /// One request for a change.
 struct Change {
@@ -21,39 +21,41 @@ struct Change {
 /// What a PATCH can set.
 struct Property {
   std::string_view key;
-  void (*set)(const Change&, const Input&);
+  void (*set)(const Change&, const JsonField&);
 };
 
-std::uint8_t nibble_in(const Input& input) {
+std::uint8_t nibble_in(const JsonField& input) {
   return static_cast<std::uint8_t>(input.integer(0, 15));
 }
 
-asi::Mode mode_in(const Input& input) {
+asi::Mode mode_in(const JsonField& input) {
   return input.choice<asi::Mode>(
       {{"protected", asi::Mode::protected_operation}, {"configuration", asi::Mode::configuration}});
 }
 
 constexpr std::array<Property, 6> circuit_properties = {{
-    {"mode", [](const Change& c,
-                const Input& v) { c.workshop.set_mode(c.actor, c.circuit(), mode_in(v), c.done); }},
+    {"mode",
+     [](const Change& c, const JsonField& v) {
+       c.workshop.set_mode(c.actor, c.circuit(), mode_in(v), c.done);
+     }},
     {"offline",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        c.workshop.set_offline(c.actor, c.circuit(), v.boolean(), c.done);
      }},
     {"auto_address",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        c.workshop.set_auto_address(c.actor, c.circuit(), v.boolean(), c.done);
      }},
     {"safety_substitutes",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        c.workshop.set_safety_substitutes(c.actor, c.circuit(), v.boolean(), c.done);
      }},
     {"assistant",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        c.workshop.set_assistant(c.actor, c.circuit(), v.boolean(), c.done);
      }},
     {"los",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        c.workshop.set_offline_list(c.actor, c.circuit(), asi::SlaveList::all(), store::read_list(v),
                                    c.done);
      }},
@@ -61,34 +63,34 @@ constexpr std::array<Property, 6> circuit_properties = {{
 
 constexpr std::array<Property, 7> slave_properties = {{
     {"name",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        c.workshop.set_name(c.actor, c.circuit(), c.slave(), v.name(), c.done);
      }},
     {"address",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        c.workshop.change_address(c.actor, c.circuit(), c.slave(), store::read_address(v), c.done);
      }},
     {"parameter",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        c.workshop.write_parameter(c.actor, c.circuit(), c.slave(), nibble_in(v), c.done);
      }},
     {"permanent_parameter",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        c.workshop.set_permanent_parameter(c.actor, c.circuit(), c.slave(), nibble_in(v), c.done);
      }},
     {"projected_profile",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        c.workshop.project(c.actor, c.circuit(), c.slave(),
                           v.is_null() ? std::nullopt : std::optional(store::read_profile(v)),
                           c.done);
      }},
     {"offline_on_error",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        c.workshop.set_offline_list(c.actor, c.circuit(), {c.slave()},
                                    v.boolean() ? asi::SlaveList::all() : asi::SlaveList{}, c.done);
      }},
     {"id1",
-     [](const Change& c, const Input& v) {
+     [](const Change& c, const JsonField& v) {
        if (!c.slave().is_zero()) {
          v.fail("only the slave at address 0 takes a new ID1");
        }
@@ -99,7 +101,7 @@ constexpr std::array<Property, 7> slave_properties = {{
 /// One key at a time, so that a request is never half done.
 void patch(const Change& change, std::span<const Property> properties) {
   const nlohmann::json body = change.request.json();
-  const Input input(body);
+  const JsonField input(body);
   std::vector<std::string_view> keys;
   std::ranges::transform(properties, std::back_inserter(keys), &Property::key);
   input.allow_keys(keys);
@@ -112,7 +114,7 @@ void patch(const Change& change, std::span<const Property> properties) {
 
 void quick_setup(const Change& change) {
   const nlohmann::json body = change.request.json();
-  const Input input(body);
+  const JsonField input(body);
   input.allow_keys({"mode"});
   const auto mode = input.find("mode");
   change.workshop.quick_setup(change.actor, change.circuit(),
@@ -121,7 +123,7 @@ void quick_setup(const Change& change) {
 
 void test_outputs(const Change& change) {
   const nlohmann::json body = change.request.json();
-  const Input input(body);
+  const JsonField input(body);
   input.allow_keys({"address", "outputs", "channel", "value"});
   workshop::Workshop& workshop = change.workshop;
   if (body.empty()) {

@@ -1,5 +1,5 @@
 #include "api/routes.hpp"
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 #include "workshop/control_desk.hpp"
 
 namespace asigw::api {
@@ -28,7 +28,7 @@ gateway::ControlEngine& engine_of(const Request& request) {
 
 void patch_control(const ControlDesk& desk, const Request& request, const asi::Completion& done) {
   const nlohmann::json body = request.json();
-  const base::Input input(body);
+  const base::JsonField input(body);
   input.allow_keys({"run", "auto_start", "ignore_errors", "map_counters"});
   if (body.size() != 1) {
     input.fail("expected exactly one key");
@@ -45,12 +45,12 @@ void patch_control(const ControlDesk& desk, const Request& request, const asi::C
 void patch_flag_memory(const ControlDesk& desk, const Request& request,
                        const asi::Completion& done) {
   const nlohmann::json body = request.json();
-  const base::Input input(body);
+  const base::JsonField input(body);
   input.allow_keys({"first", "bytes"});
   const auto size = std::ssize(request.gateway.shared().flag_memory);
   const std::int64_t first = input.at("first").integer(0, size - 1);
   asi::Bytes bytes;
-  for (const base::Input& byte : input.at("bytes").items(1, size - first)) {
+  for (const base::JsonField& byte : input.at("bytes").items(1, size - first)) {
     bytes.push_back(static_cast<std::uint8_t>(byte.integer(0, 255)));
   }
   desk.write_flag_memory(request.actor(), first, bytes);

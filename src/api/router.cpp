@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 #include "store/asi_json.hpp"
 
 namespace asigw::api {
@@ -47,7 +47,7 @@ gateway::Circuit& Request::circuit() const {
 
 asi::SlaveAddress Request::address() const {
   const nlohmann::json name = parameters.at("address");
-  return store::read_address(base::Input(name));
+  return store::read_address(base::JsonField(name));
 }
 
 std::optional<std::uint64_t> Request::number(const std::string& name) const {
@@ -55,7 +55,7 @@ std::optional<std::uint64_t> Request::number(const std::string& name) const {
     return std::nullopt;
   }
   const nlohmann::json text = parameters.at(name);
-  return base::Input(text, name).integer(0, std::int64_t{1} << 53);
+  return base::JsonField(text, name).integer(0, std::int64_t{1} << 53);
 }
 
 workshop::Actor Request::actor() const {

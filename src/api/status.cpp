@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 #include "base/version.hpp"
 #include "store/asi_json.hpp"
 

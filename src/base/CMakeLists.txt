@@ -1,5 +1,5 @@
 asigw_module(base
-  SOURCES file_system.cpp input.cpp json_text.cpp network.cpp version.cpp
+  SOURCES file_system.cpp json_field.cpp json_text.cpp network.cpp version.cpp
   USES nlohmann_json::nlohmann_json)
 target_compile_definitions(asigw_base PRIVATE
   ASIGW_VERSION="${PROJECT_VERSION}" ASIGW_DATE_CODE="${ASIGW_DATE_CODE}"

@@ -28,7 +28,7 @@ std::optional<IpAddress> parse_ip(const std::string& text) {
   return parsed == 1 ? std::optional(address) : std::nullopt;
 }
 
-Endpoint Endpoint::read(const Input& input, std::uint16_t default_port) {
+Endpoint Endpoint::read(const JsonField& input, std::uint16_t default_port) {
   std::string host = input.ascii(64);
   std::optional<unsigned> port = default_port;
   if (const auto colon = host.rfind(':'); colon != std::string::npos && !host.ends_with(']')) {
@@ -53,7 +53,7 @@ std::string Endpoint::to_string() const {
   return (is_ipv6(address) ? "[" + address + "]" : address) + ":" + std::to_string(port);
 }
 
-Subnet Subnet::read(const Input& input) {
+Subnet Subnet::read(const JsonField& input) {
   const std::string text = input.ascii(64);
   const auto slash = text.find('/');
   const unsigned width = is_ipv6(text) ? 128 : 32;
@@ -77,11 +77,11 @@ bool Subnet::contains(const IpAddress& address) const {
   return true;
 }
 
-WriteAccess WriteAccess::read(const Input& section) {
+WriteAccess WriteAccess::read(const JsonField& section) {
   WriteAccess access;
   if (const auto list = section.find("allow_write")) {
     access.subnets_.emplace();
-    for (const Input& item : list->items(0, 64)) {
+    for (const JsonField& item : list->items(0, 64)) {
       access.subnets_->push_back(Subnet::read(item));
     }
   }

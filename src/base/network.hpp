@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 
 namespace asigw::base {
 
@@ -21,14 +21,14 @@ struct Endpoint {
   std::uint16_t port = 0;
 
   /// Accepts "0.0.0.0:502", "[::]:502", "localhost:502", and each of them without its port.
-  static Endpoint read(const Input& input, std::uint16_t default_port);
+  static Endpoint read(const JsonField& input, std::uint16_t default_port);
   std::string to_string() const;
 };
 
 /// One address, or a range such as "192.168.0.0/24".
 class Subnet {
  public:
-  static Subnet read(const Input& input);
+  static Subnet read(const JsonField& input);
   bool contains(const IpAddress& address) const;
 
  private:
@@ -39,7 +39,7 @@ class Subnet {
 /// The addresses that may write: a front end's key "allow_write". Without it, everybody may.
 class WriteAccess {
  public:
-  static WriteAccess read(const Input& section);
+  static WriteAccess read(const JsonField& section);
   bool allows(const std::string& peer) const;
 
  private:

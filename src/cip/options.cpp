@@ -9,7 +9,7 @@
 namespace asigw::cip {
 namespace {
 
-void read_identity(const base::Input& input, Identity& identity) {
+void read_identity(const base::JsonField& input, Identity& identity) {
   input.allow_keys({"vendor", "device_type", "product_code", "major_revision", "minor_revision",
                     "serial", "name"});
   input.read("vendor", identity.vendor, 1);
@@ -25,7 +25,7 @@ void read_identity(const base::Input& input, Identity& identity) {
 
 }  // namespace
 
-void Options::read_common(const base::Input& section, std::vector<std::string_view> own_keys) {
+void Options::read_common(const base::JsonField& section, std::vector<std::string_view> own_keys) {
   own_keys.insert(own_keys.end(), {"identity", "analog_byte_order", "explicit_watchdog_ms"});
   section.allow_keys(own_keys);
   if (const auto input = section.find("identity")) {

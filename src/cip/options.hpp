@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "asi/time.hpp"
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 #include "cip/status.hpp"
 
 namespace asigw::cip {
@@ -38,7 +38,7 @@ struct Options {
   asi::Time explicit_watchdog = std::chrono::seconds(1);
 
   /// Reads the keys that both networks have, and allows `own_keys` beside them.
-  void read_common(const base::Input& section, std::vector<std::string_view> own_keys);
+  void read_common(const base::JsonField& section, std::vector<std::string_view> own_keys);
 };
 
 }  // namespace asigw::cip

@@ -2,7 +2,7 @@
 
 namespace asigw::control {
 
-Options Options::read(const base::Input& section, std::size_t circuit_count) {
+Options Options::read(const base::JsonField& section, std::size_t circuit_count) {
   section.allow_keys(
       {"watchdog_ms", "memory_mb", "retain_interval_s", "fieldbus_load", "only_circuits"});
   Options options;
@@ -15,7 +15,7 @@ Options Options::read(const base::Input& section, std::size_t circuit_count) {
   section.read("memory_mb", options.memory_mb, 2, 1024);
   section.read("fieldbus_load", options.fieldbus_load);
   if (const auto circuits = section.find("only_circuits")) {
-    for (const base::Input& number : circuits->items(1, circuit_count)) {
+    for (const base::JsonField& number : circuits->items(1, circuit_count)) {
       options.circuits.push_back(
           static_cast<int>(number.integer(1, static_cast<std::int64_t>(circuit_count))));
     }

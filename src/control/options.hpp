@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "asi/time.hpp"
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 
 namespace asigw::control {
 
@@ -18,7 +18,7 @@ struct Options {
   /// For linking, and for `asigw_init`.
   asi::Time start_limit() const { return std::max<asi::Time>(watchdog, std::chrono::seconds(2)); }
 
-  static Options read(const base::Input& section, std::size_t circuit_count);
+  static Options read(const base::JsonField& section, std::size_t circuit_count);
 };
 
 }  // namespace asigw::control

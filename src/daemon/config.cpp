@@ -16,7 +16,7 @@
 namespace asigw::daemon {
 namespace {
 
-using base::Input;
+using base::JsonField;
 
 struct FrontEndSection {
   std::string_view key;
@@ -30,25 +30,25 @@ constexpr std::array front_end_sections = {
     FrontEndSection{"profibus", profibus::configure},
 };
 
-SimulatedLine read_simulated_line(const Input& input) {
+SimulatedLine read_simulated_line(const JsonField& input) {
   input.allow_keys({"driver", "watchdog_ms", "slaves"});
   SimulatedLine line;
   if (const auto slaves = input.find("slaves")) {
-    for (const Input& slave : slaves->items(0, max_simulated_slaves)) {
+    for (const JsonField& slave : slaves->items(0, max_simulated_slaves)) {
       line.slaves.push_back(read_slave_spec(slave));
     }
   }
   return line;
 }
 
-UioLine read_uio_line(const Input& input) {
+UioLine read_uio_line(const JsonField& input) {
   input.allow_keys({"driver", "watchdog_ms", "device", "channel"});
   UioLine line{input.at("device").path()};
   input.read("channel", line.channel, 0, hal::reg::max_lines - 1);
   return line;
 }
 
-void read_line(const Input& input, CircuitConfig& circuit) {
+void read_line(const JsonField& input, CircuitConfig& circuit) {
   // Before the driver is known, so that a misspelt "driver" gets its suggestion.
   input.allow_keys({"driver", "watchdog_ms", "slaves", "device", "channel"});
   if (input.at("driver").choice<bool>({{"simulator", true}, {"uio", false}})) {
@@ -61,13 +61,13 @@ void read_line(const Input& input, CircuitConfig& circuit) {
   }
 }
 
-void read_sharing(const Input& input, bool& shared) {
+void read_sharing(const JsonField& input, bool& shared) {
   if (const auto outputs = input.find("outputs")) {
     shared = outputs->choice<bool>({{"exclusive", false}, {"shared", true}});
   }
 }
 
-void read_transfers(const Input& input, CircuitConfig& circuit) {
+void read_transfers(const JsonField& input, CircuitConfig& circuit) {
   asi::TransferOptions& options = circuit.options.master.transfers;
   if (const auto* const line = std::get_if<SimulatedLine>(&circuit.line)) {
     options.provisional_codings = true;
@@ -77,7 +77,7 @@ void read_transfers(const Input& input, CircuitConfig& circuit) {
   }
   input.read("provisional_codings", options.provisional_codings);
   if (const auto monitors = input.find("safety_monitors")) {
-    for (const Input& monitor : monitors->items(0, 31)) {
+    for (const JsonField& monitor : monitors->items(0, 31)) {
       if (store::read_address(monitor).is_b() || store::read_address(monitor).is_zero()) {
         monitor.expected("an address from 1 to 31");
       }
@@ -86,7 +86,7 @@ void read_transfers(const Input& input, CircuitConfig& circuit) {
   }
 }
 
-CircuitConfig read_circuit(const Input& input, bool shared_outputs) {
+CircuitConfig read_circuit(const JsonField& input, bool shared_outputs) {
   input.allow_keys({"line", "outputs", "bumpless_mode_change", "min_cycle_time_us",
                     "provisional_codings", "safety_monitors"});
   CircuitConfig circuit;
@@ -102,7 +102,7 @@ CircuitConfig read_circuit(const Input& input, bool shared_outputs) {
 }
 
 /// Two masters on one line would overwrite each other's outputs.
-void check_line_is_free(const Input& input, const CircuitConfig& circuit,
+void check_line_is_free(const JsonField& input, const CircuitConfig& circuit,
                         const std::vector<CircuitConfig>& earlier) {
   const auto* const line = std::get_if<UioLine>(&circuit.line);
   for (std::size_t n = 0; line != nullptr && n < earlier.size(); ++n) {
@@ -116,7 +116,7 @@ void check_line_is_free(const Input& input, const CircuitConfig& circuit,
   }
 }
 
-LogConfig read_log(const Input& input) {
+LogConfig read_log(const JsonField& input) {
   using store::Severity;
   input.allow_keys({"target", "level"});
   LogConfig log;
@@ -132,7 +132,7 @@ LogConfig read_log(const Input& input) {
   return log;
 }
 
-void read_tools(const Input& root, Config& config) {
+void read_tools(const JsonField& root, Config& config) {
   if (const auto section = root.find("http")) {
     config.http = http::Options::read(*section);
     const auto real = [](const CircuitConfig& circuit) {
@@ -147,7 +147,7 @@ void read_tools(const Input& root, Config& config) {
   }
 }
 
-void read_paths(const Input& root, Config& config) {
+void read_paths(const JsonField& root, Config& config) {
   if (const auto directory = root.find("state_dir")) {
     config.state_dir = directory->path();
   }
@@ -176,7 +176,7 @@ std::filesystem::path UioLine::real_device() const {
 
 Config parse_config(std::string_view bytes) {
   const nlohmann::json document = base::parse_json(bytes);
-  const Input root(document);
+  const JsonField root(document);
   std::vector<std::string_view> keys = {"$schema", "state_dir", "mirror_dir", "control_socket",
                                         "log",     "outputs",   "circuits",   "http",
                                         "panel",   "realtime",  "control"};
@@ -195,7 +195,7 @@ Config parse_config(std::string_view bytes) {
   }
   bool shared_outputs = false;
   read_sharing(root, shared_outputs);
-  for (const Input& circuit : root.at("circuits").items(1, store::max_circuits)) {
+  for (const JsonField& circuit : root.at("circuits").items(1, store::max_circuits)) {
     CircuitConfig next = read_circuit(circuit, shared_outputs);
     check_line_is_free(circuit, next, config.circuits);
     config.circuits.push_back(std::move(next));

@@ -24,7 +24,7 @@ void add_panel_routes(api::Router& router, api::LiveStream& live, panel::Panel& 
       throw api::HttpError(404, "the buttons are mode, set, ok and esc");
     }
     const nlohmann::json body = request.json();
-    const base::Input input(body);
+    const base::JsonField input(body);
     input.allow_keys({"down"});
     panel.set_button(static_cast<panel::Button>(name - panel::button_names.begin()),
                      input.at("down").boolean(), request.caller.source());

@@ -16,13 +16,13 @@ void must_succeed(int result, const char* what) {
 
 }  // namespace
 
-Realtime Realtime::read(const base::Input& section) {
+Realtime Realtime::read(const base::JsonField& section) {
   section.allow_keys({"priority", "cpus", "lock_memory"});
   Realtime settings;
   section.read("priority", settings.priority, 0, max_priority);
   section.read("lock_memory", settings.lock_memory);
   if (const auto list = section.find("cpus")) {
-    for (const base::Input& cpu : list->items(1, CPU_SETSIZE)) {
+    for (const base::JsonField& cpu : list->items(1, CPU_SETSIZE)) {
       settings.cpus.push_back(static_cast<unsigned>(cpu.integer(0, CPU_SETSIZE - 1)));
     }
   }

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 
 namespace asigw::daemon {
 
@@ -15,7 +15,7 @@ struct Realtime {
   std::vector<unsigned> cpus;
   bool lock_memory = false;
 
-  static Realtime read(const base::Input& section);
+  static Realtime read(const base::JsonField& section);
   /// For the calling thread. Threads and processes that it starts later do not inherit its
   /// priority. Throws std::system_error.
   void apply() const;

@@ -73,7 +73,7 @@ json get_changes(const Request& request, sim::CoreModel& core) {
 
 json patch_cable(const Request& request, sim::CoreModel& core) {
   const json body = request.json();
-  const base::Input input(body);
+  const base::JsonField input(body);
   input.allow_keys({"power", "earth_fault", "overvoltage", "noise", "redundant_supply"});
   asi::LineFaults faults = core.cable().faults();
   if (const auto power = input.find("power")) {
@@ -91,7 +91,7 @@ json patch_cable(const Request& request, sim::CoreModel& core) {
 
 json plug_device(const Request& request, sim::CoreModel& core) {
   const json body = request.json();
-  const sim::SlaveSpec spec = read_slave_spec(base::Input(body));
+  const sim::SlaveSpec spec = read_slave_spec(base::JsonField(body));
   if (core.cable().slaves(core.now()).size() >= max_simulated_slaves) {
     throw HttpError(409,
                     "a simulated cable takes " + std::to_string(max_simulated_slaves) + " slaves");
@@ -109,7 +109,7 @@ json unplug_device(const Request& request, sim::CoreModel& core) {
   return last_state;
 }
 
-void apply_patch(const base::Input& input, sim::Slave& slave) {
+void apply_patch(const base::JsonField& input, sim::Slave& slave) {
   using sim::Defect;
   input.allow_keys({"inputs", "peripheral_fault", "drop", "corrupt", "defect", "analog_inputs",
                     "invalid_channels", "frozen", "monitor"});
@@ -150,8 +150,8 @@ json patch_device(const Request& request, sim::CoreModel& core) {
   sim::Slave& slave = device_of(request, core);
   // First on a stand-in, so that a bad value leaves the slave as it was.
   sim::Slave stand_in({});
-  apply_patch(base::Input(body), stand_in);
-  apply_patch(base::Input(body), slave);
+  apply_patch(base::JsonField(body), stand_in);
+  apply_patch(base::JsonField(body), slave);
   return describe_device(slave);
 }
 

@@ -5,26 +5,26 @@
 
 namespace asigw::daemon {
 
-void read_channels(const base::Input& input, asi::Channels& channels) {
+void read_channels(const base::JsonField& input, asi::Channels& channels) {
   std::size_t channel = 0;
-  for (const base::Input& value : input.items(0, channels.size())) {
+  for (const base::JsonField& value : input.items(0, channels.size())) {
     channels.at(channel++) = static_cast<std::uint16_t>(value.integer(-0x8000, 0xFFFF));
   }
 }
 
-sim::MonitorState read_monitor(const base::Input& input) {
+sim::MonitorState read_monitor(const base::JsonField& input) {
   input.allow_keys({"unsorted", "ossd", "devices"});
   sim::MonitorState monitor;
   input.read("unsorted", monitor.unsorted);
   std::size_t circuit = 0;
   if (const auto states = input.find("ossd")) {
-    for (const base::Input& state : states->items(0, 2)) {
+    for (const base::JsonField& state : states->items(0, 2)) {
       monitor.circuits.at(circuit++) =
           state.choice<std::uint8_t>({{"closed", 0}, {"interlock", 1}, {"open", 2}, {"error", 3}});
     }
   }
   if (const auto devices = input.find("devices")) {
-    for (const base::Input& item : devices->items(0, 64)) {
+    for (const base::JsonField& item : devices->items(0, 64)) {
       item.allow_keys({"index", "colour", "ossd"});
       sim::MonitorState::Device& device = monitor.devices.emplace_back();
       device.index = static_cast<std::uint8_t>(item.at("index").integer(32, 95));
@@ -35,7 +35,7 @@ sim::MonitorState read_monitor(const base::Input& input) {
   return monitor;
 }
 
-sim::SlaveSpec read_slave_spec(const base::Input& input) {
+sim::SlaveSpec read_slave_spec(const base::JsonField& input) {
   input.allow_keys({"address", "profile", "loopback", "inputs", "analog_inputs", "legacy",
                     "watchdog", "inverter", "monitor"});
   sim::SlaveSpec spec{.address = store::read_address(input.at("address")),

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 #include "sim/slave.hpp"
 
 namespace asigw::daemon {
@@ -9,9 +9,9 @@ namespace asigw::daemon {
 inline constexpr std::size_t max_simulated_slaves = 128;
 
 /// A simulated slave as the configuration and the REST API describe it.
-sim::SlaveSpec read_slave_spec(const base::Input& input);
+sim::SlaveSpec read_slave_spec(const base::JsonField& input);
 /// These two read parts of it, which the REST API can also change.
-void read_channels(const base::Input& input, asi::Channels& channels);
-sim::MonitorState read_monitor(const base::Input& input);
+void read_channels(const base::JsonField& input, asi::Channels& channels);
+sim::MonitorState read_monitor(const base::JsonField& input);
 
 }  // namespace asigw::daemon

@@ -4,7 +4,7 @@
 
 namespace asigw::devicenet {
 
-Options Options::read(const base::Input& section) {
+Options Options::read(const base::JsonField& section) {
   Options options;
   options.cip.read_common(section, {"driver", "device", "baud", "mac_id", "serial_baud"});
   if (const auto baud = section.find("baud")) {
@@ -18,7 +18,7 @@ Options Options::read(const base::Input& section) {
   section.read("serial_baud", options.serial_baud, 9600, 4'000'000);
   options.driver = section.at("driver").choice<Driver>(
       {{"slcan", Driver::slcan}, {"socketcan", Driver::socketcan}});
-  const base::Input device = section.at("device");
+  const base::JsonField device = section.at("device");
   options.device = options.driver == Driver::slcan ? device.path() : device.ascii(15);
   if (options.driver == Driver::socketcan &&
       (options.device.empty() || options.device.find('/') != std::string::npos)) {

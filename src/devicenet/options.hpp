@@ -23,7 +23,7 @@ struct Options {
   unsigned mac_id = 63;
   unsigned rate_code = 0;
 
-  static Options read(const base::Input& section);
+  static Options read(const base::JsonField& section);
 };
 
 /// The input assembly of the factory state. Its partner is the output assembly.

@@ -103,7 +103,7 @@ class Server final : public FrontEnd {
 
 }  // namespace
 
-gateway::FrontEndFactory configure(const base::Input& section) {
+gateway::FrontEndFactory configure(const base::JsonField& section) {
   return [configured = Options::read(section)](gateway::Runtime& runtime) {
     Options options = configured;
     options.cip.identity.complete();

@@ -5,6 +5,6 @@
 namespace asigw::devicenet {
 
 /// Reads the "devicenet" section, and gives what starts the DeviceNet slave.
-gateway::FrontEndFactory configure(const base::Input& section);
+gateway::FrontEndFactory configure(const base::JsonField& section);
 
 }  // namespace asigw::devicenet

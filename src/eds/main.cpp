@@ -14,7 +14,7 @@ namespace {
 using namespace asigw;
 
 template <typename Options>
-std::string sheet_for(const base::Input& root, std::string_view key) {
+std::string sheet_for(const base::JsonField& root, std::string_view key) {
   const auto section = root.find(key);
   return make_eds(section ? Options::read(*section) : Options{},
                   root.at("circuits").items(1, store::max_circuits).size());
@@ -22,7 +22,7 @@ std::string sheet_for(const base::Input& root, std::string_view key) {
 
 struct Network {
   std::string_view key;
-  std::string (*sheet)(const base::Input& root, std::string_view key);
+  std::string (*sheet)(const base::JsonField& root, std::string_view key);
 };
 
 constexpr std::array networks = {
@@ -42,7 +42,7 @@ int main(int argc, char** argv) {
   try {
     const std::string sheet = base::read_json_file(argv[2], [&](std::string_view bytes) {
       const nlohmann::json document = base::parse_json(bytes);
-      return network->sheet(base::Input(document), network->key);
+      return network->sheet(base::JsonField(document), network->key);
     });
     std::fputs(sheet.c_str(), stdout);
   } catch (const std::exception& error) {

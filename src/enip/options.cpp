@@ -2,7 +2,7 @@
 
 namespace asigw::enip {
 
-Options Options::read(const base::Input& section) {
+Options Options::read(const base::JsonField& section) {
   Options options;
   options.cip.read_common(section,
                           {"listen", "io_port", "max_clients", "allow_write", "long_mailbox"});

@@ -18,7 +18,7 @@ struct Options {
   unsigned max_clients = 64;
   base::WriteAccess allow_write;
 
-  static Options read(const base::Input& section);
+  static Options read(const base::JsonField& section);
 };
 
 /// The electronic data sheet of a gateway with these options and this many circuits.

@@ -5,6 +5,6 @@
 namespace asigw::enip {
 
 /// Reads the "ethernet_ip" section, and gives what starts the EtherNet/IP adapter.
-gateway::FrontEndFactory configure(const base::Input& section);
+gateway::FrontEndFactory configure(const base::JsonField& section);
 
 }  // namespace asigw::enip

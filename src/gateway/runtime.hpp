@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "asigw/front_end.hpp"
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 #include "gateway/gateway.hpp"
 
 namespace boost::asio {
@@ -24,6 +24,6 @@ struct Runtime {
 using FrontEndFactory = std::function<std::unique_ptr<FrontEnd>(Runtime&)>;
 
 /// What each front end exports: it checks its section of the configuration, without any I/O.
-using ConfigureFrontEnd = FrontEndFactory (*)(const base::Input& section);
+using ConfigureFrontEnd = FrontEndFactory (*)(const base::JsonField& section);
 
 }  // namespace asigw::gateway

@@ -2,7 +2,7 @@
 
 namespace asigw::modbus {
 
-Options Options::read(const base::Input& section) {
+Options Options::read(const base::JsonField& section) {
   section.allow_keys({"listen", "max_clients", "allow_write", "device_name", "module_name"});
   Options options;
   if (const auto listen = section.find("listen")) {

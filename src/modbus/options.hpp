@@ -13,7 +13,7 @@ struct Options {
   std::string device_name = "asigw AS-i gateway";
   std::string module_name = "asigw";
 
-  static Options read(const base::Input& section);
+  static Options read(const base::JsonField& section);
 };
 
 }  // namespace asigw::modbus

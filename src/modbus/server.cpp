@@ -42,7 +42,7 @@ class Server final : public FrontEnd {
 
 }  // namespace
 
-gateway::FrontEndFactory configure(const base::Input& section) {
+gateway::FrontEndFactory configure(const base::JsonField& section) {
   return [options = Options::read(section)](gateway::Runtime& runtime) {
     return std::make_unique<Server>(runtime, options);
   };

@@ -5,6 +5,6 @@
 namespace asigw::modbus {
 
 /// Reads the "modbus" section, and gives what starts the Modbus TCP server.
-gateway::FrontEndFactory configure(const base::Input& section);
+gateway::FrontEndFactory configure(const base::JsonField& section);
 
 }  // namespace asigw::modbus

@@ -14,7 +14,7 @@ namespace {
 
 constexpr asi::Time refresh_time = std::chrono::milliseconds(100);
 
-std::map<std::size_t, unsigned> read_lines(const base::Input& section, std::string_view key,
+std::map<std::size_t, unsigned> read_lines(const base::JsonField& section, std::string_view key,
                                            std::span<const std::string_view> names,
                                            std::set<std::int64_t>& used) {
   std::map<std::size_t, unsigned> lines;
@@ -164,7 +164,7 @@ class Hardware final : public FrontEnd {
 
 }  // namespace
 
-Wiring Wiring::read(const base::Input& section) {
+Wiring Wiring::read(const base::JsonField& section) {
   section.allow_keys(
       {"gpio_chip", "leds", "buttons", "leds_active_low", "buttons_active_low", "lcd"});
   Wiring wiring;

@@ -20,7 +20,7 @@ struct Wiring {
   bool buttons_active_low = true;
   std::optional<std::filesystem::path> lcd;
 
-  static Wiring read(const base::Input& section);
+  static Wiring read(const base::JsonField& section);
 };
 
 /// A contact's level, once it has kept still for a moment.

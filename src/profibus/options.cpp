@@ -3,12 +3,12 @@
 namespace asigw::profibus {
 namespace {
 
-using base::Input;
+using base::JsonField;
 
 /// What a chip's memory leaves for inputs and outputs together, in each of three buffers.
 std::size_t chip_data_bytes(Generation layout) { return layout == Generation::v3 ? 304 : 320; }
 
-void forbid(const Input& section, std::initializer_list<std::string_view> keys,
+void forbid(const JsonField& section, std::initializer_list<std::string_view> keys,
             const std::string& owner) {
   for (const std::string_view key : keys) {
     if (const auto value = section.find(key)) {
@@ -17,7 +17,7 @@ void forbid(const Input& section, std::initializer_list<std::string_view> keys,
   }
 }
 
-void read_uart(const Input& section, Options& options) {
+void read_uart(const JsonField& section, Options& options) {
   forbid(section, {"bus", "spi_hz", "spi_mode", "poll_us", "watchdog_frames", "input_bytes"},
          R"(the drivers "spc3" and "vpc3")");
   if (const auto baud = section.find("baud")) {
@@ -33,7 +33,7 @@ void read_uart(const Input& section, Options& options) {
   }
 }
 
-void read_chip(const Input& section, Options& options) {
+void read_chip(const JsonField& section, Options& options) {
   forbid(section, {"baud", "rs485"}, R"(the driver "uart"; a chip finds the rate by itself)");
   options.spi = options.driver == Driver::vpc3 && options.device.find("spi") != std::string::npos;
   if (const auto bus = section.find("bus")) {
@@ -61,7 +61,7 @@ void read_chip(const Input& section, Options& options) {
 
 }  // namespace
 
-Options Options::read(const Input& section) {
+Options Options::read(const JsonField& section) {
   section.allow_keys({"driver", "device", "layout", "address", "ident", "fallback_watchdog_ms",
                       "vendor_id", "order_id", "serial_number", "baud", "rs485", "bus", "spi_hz",
                       "spi_mode", "poll_us", "watchdog_frames", "input_bytes"});

@@ -3,7 +3,7 @@
 #include <array>
 #include <string>
 
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 #include "hal/serial_port.hpp"
 #include "profibus/types.hpp"
 
@@ -27,7 +27,7 @@ struct Limits {
 
 /// The "profibus" section of the configuration.
 struct Options {
-  static Options read(const base::Input& section);
+  static Options read(const base::JsonField& section);
   static std::uint16_t usual_ident(Generation layout) {
     return layout == Generation::v3 ? 0x1745 : 0x1742;
   }

@@ -182,7 +182,7 @@ class ChipShell final : public Shell {
 
 }  // namespace
 
-gateway::FrontEndFactory configure(const base::Input& section) {
+gateway::FrontEndFactory configure(const base::JsonField& section) {
   return
       [options = Options::read(section)](gateway::Runtime& runtime) -> std::unique_ptr<FrontEnd> {
         if (options.on_chip()) {

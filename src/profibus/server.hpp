@@ -5,6 +5,6 @@
 namespace asigw::profibus {
 
 /// Reads the "profibus" section of the configuration.
-gateway::FrontEndFactory configure(const base::Input& section);
+gateway::FrontEndFactory configure(const base::JsonField& section);
 
 }  // namespace asigw::profibus

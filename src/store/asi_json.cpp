@@ -4,7 +4,7 @@
 
 namespace asigw::store {
 
-asi::SlaveAddress read_address(const base::Input& field) {
+asi::SlaveAddress read_address(const base::JsonField& field) {
   const auto parsed = asi::SlaveAddress::parse(field.spelling());
   if (!parsed) {
     field.expected(R"(a slave address: 0 to 31, "1A" to "31A" or "1B" to "31B")");
@@ -12,15 +12,15 @@ asi::SlaveAddress read_address(const base::Input& field) {
   return *parsed;
 }
 
-asi::SlaveList read_list(const base::Input& field) {
+asi::SlaveList read_list(const base::JsonField& field) {
   asi::SlaveList list;
-  for (const base::Input& item : field.items(0, asi::SlaveAddress::count)) {
+  for (const base::JsonField& item : field.items(0, asi::SlaveAddress::count)) {
     list.set(read_address(item));
   }
   return list;
 }
 
-asi::Profile read_profile(const base::Input& field) {
+asi::Profile read_profile(const base::JsonField& field) {
   const auto parsed = asi::Profile::parse(field.is_string() ? field.spelling() : "");
   if (!parsed) {
     field.expected(R"(a profile in quotes: IO, ID, ID1 and ID2 as in "73FE", or "S-7.3.E")");

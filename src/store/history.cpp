@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 
 namespace asigw::store {
 namespace {
@@ -51,7 +51,7 @@ std::size_t History::load(const base::FileSystem::Path& file) {
     count += line.empty() ? 0 : 1;
     try {
       const nlohmann::json record = base::parse_json(line);
-      const base::Input input(record);
+      const base::JsonField input(record);
       input.at("version").integer(1, format_version);
       const auto id = static_cast<std::uint64_t>(input.at("id").integer(1, std::int64_t{1} << 52));
       if (records_.empty() || id > records_.back().id) {

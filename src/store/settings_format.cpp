@@ -4,7 +4,7 @@
 #include <boost/crc.hpp>
 #include <nlohmann/json.hpp>
 
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 #include "store/asi_json.hpp"
 #include "store/backup.hpp"
 
@@ -53,8 +53,9 @@ json encode_circuit(const Settings& settings, std::size_t index) {
 }
 
 /// The members of an object whose keys are slave addresses.
-std::vector<std::pair<asi::SlaveAddress, base::Input>> by_address(const base::Input& object) {
-  std::vector<std::pair<asi::SlaveAddress, base::Input>> entries;
+std::vector<std::pair<asi::SlaveAddress, base::JsonField>> by_address(
+    const base::JsonField& object) {
+  std::vector<std::pair<asi::SlaveAddress, base::JsonField>> entries;
   asi::SlaveList seen;
   for (const auto& [key, value] : object.members()) {
     const auto address = asi::SlaveAddress::parse(key);
@@ -68,7 +69,7 @@ std::vector<std::pair<asi::SlaveAddress, base::Input>> by_address(const base::In
   return entries;
 }
 
-void decode_circuit(const base::Input& input, Settings& settings, std::size_t index) {
+void decode_circuit(const base::JsonField& input, Settings& settings, std::size_t index) {
   input.allow_keys({"mode", "auto_address", "safety_substitutes", "projected", "offline_on_error",
                     "profiles", "parameters", "names"});
   asi::Projection& projection = settings.circuits.at(index);
@@ -101,9 +102,9 @@ json encode_content(const Settings& settings, std::size_t circuit_count) {
 }
 
 /// Returns the number of circuits.
-std::size_t decode_content(const base::Input& root, Settings& settings) {
+std::size_t decode_content(const base::JsonField& root, Settings& settings) {
   std::size_t count = 0;
-  for (const base::Input& circuit : root.at("circuits").items(0, max_circuits)) {
+  for (const base::JsonField& circuit : root.at("circuits").items(0, max_circuits)) {
     decode_circuit(circuit, settings, count++);
   }
   const auto values = root.at("values").members();
@@ -119,7 +120,7 @@ std::size_t decode_content(const base::Input& root, Settings& settings) {
   return count;
 }
 
-void check_version(const base::Input& root, int newest) {
+void check_version(const base::JsonField& root, int newest) {
   if (const auto found = root.at("version").integer(1, 0xFFFF); found > newest) {
     throw NewerFormat("it has format version " + std::to_string(found) +
                       ", and this release reads up to " + std::to_string(newest));
@@ -136,7 +137,7 @@ std::string Backup::encode() const {
 
 Backup Backup::decode(std::string_view bytes) {
   const json document = base::parse_json(bytes);
-  const base::Input root(document);
+  const base::JsonField root(document);
   root.at("format").choice<bool>({{backup_name, true}});
   check_version(root, format_version);
   root.allow_keys({"format", "version", "circuits", "values"});
@@ -176,7 +177,7 @@ std::string encode_settings(const SettingsRecord& record) {
 
 SettingsRecord decode_settings(std::string_view text) {
   const json document = base::parse_json(text);
-  const base::Input root(document);
+  const base::JsonField root(document);
   root.at("format").choice<bool>({{format_name, true}});
   if (root.at("checksum").integer(0, 0xFFFFFFFF) != checksum_of(document)) {
     throw base::InputError("its checksum is wrong");

@@ -31,7 +31,7 @@ TEST_F(DeviceNet, ADuplicateMacIdKeepsItSilent) {
 
 TEST_F(DeviceNet, TheFactoryStateIsMacId63At125Kilobits) {
   const auto section = nlohmann::json::parse(R"({"driver": "slcan", "device": "/dev/ttyACM0"})");
-  Scanner fresh(cip_plant(), {}, devicenet::Options::read(base::Input(section)));
+  Scanner fresh(cip_plant(), {}, devicenet::Options::read(base::JsonField(section)));
   fresh.pass(2s);
   expect_each({{fresh.send("5FE: 00 4B 03 01 03 00"), "5FB: 00 CB 00"},
                {fresh.send("5FC: 00 0E 03 01 02"), "5FB: 00 8E 00"},

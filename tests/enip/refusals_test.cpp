@@ -90,7 +90,7 @@ TEST_F(Enip, ABadRequestGetsItsStatus) {
 
 TEST_F(Enip, HostsOutsideAllowWriteMayOnlyRead) {
   const auto section = nlohmann::json::parse(R"({"allow_write": ["10.0.0.8/31"]})");
-  AdapterRig guarded(enip::Options::read(base::Input(section)));
+  AdapterRig guarded(enip::Options::read(base::JsonField(section)));
   Originator reader(guarded);
   reader.open(watcher(2, "C6"));
   expect_all({{reader.set(0x64, 1, 110, "01"), "status 0F"},

@@ -37,7 +37,7 @@ void go_online(Scanner& bus) {
 }  // namespace
 
 /// Kinds: bytes on the UART, or those put into a frame of variable length.
-void dp_frames(Input input) {
+void dp_frames(JsonField input) {
   DpRig rig(Link::uart, plant(), {}, false);
   rig.connect(usual_prm, two_bytes);
   for (const Step& step : steps_of(input)) {
@@ -51,7 +51,7 @@ void dp_frames(Input input) {
 }
 
 /// The first step's kind chooses the link and the layout. After that it is the SAP, or 0 for data.
-void dp_services(Input input) {
+void dp_services(JsonField input) {
   const std::vector<Step> steps = steps_of(input);
   if (steps.empty()) {
     return;
@@ -61,7 +61,7 @@ void dp_services(Input input) {
   for (const Step& step : std::span(steps).subspan(1)) {
     const int sap = static_cast<int>(step.kind % 64);
     const std::string data =
-        hex(Input(step.data).first(std::min<std::size_t>(step.data.size(), 244)));
+        hex(JsonField(step.data).first(std::min<std::size_t>(step.data.size(), 244)));
     if (sap == 58) {
       rig.raw(rig.frame(127, 0x46, sap, data));
     } else {
@@ -72,7 +72,7 @@ void dp_services(Input input) {
 }
 
 /// The kind is the message ID of group 2 for MAC ID 9.
-void devicenet_frames(Input input) {
+void devicenet_frames(JsonField input) {
   Scanner bus(plant());
   go_online(bus);
   for (const Step& step : steps_of(input)) {
@@ -86,7 +86,7 @@ void devicenet_frames(Input input) {
 }
 
 /// What an adapter sends, through a pty.
-void slcan_text(Input input) {
+void slcan_text(JsonField input) {
   const base::Descriptor adapter(::posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK));
   ::unlockpt(adapter.get());
   hal::Slcan link(::ptsname(adapter.get()), 125'000, 115'200);

@@ -7,7 +7,7 @@ namespace asigw::fuzz {
 namespace {
 
 /// Does what a socket does for a session.
-void feed(GatewayRig& rig, net::StreamSession& session, Input data) {
+void feed(GatewayRig& rig, net::StreamSession& session, JsonField data) {
   if (session.finished()) {
     return;
   }
@@ -36,7 +36,7 @@ void end_enip(AdapterRig& rig) {
 }  // namespace
 
 /// Kinds: a PDU from one of two hosts, or bytes without a frame.
-void modbus_tcp(Input input) {
+void modbus_tcp(JsonField input) {
   ModbusRig rig(plant());
   ModbusClient other = rig.connect("10.0.0.2");
   for (Step& step : steps_of(input)) {
@@ -51,7 +51,7 @@ void modbus_tcp(Input input) {
 }
 
 /// The kind is the room for the response. Every command must be answered, within that room.
-void mailbox_commands(Input input) {
+void mailbox_commands(JsonField input) {
   GatewayRig rig(plant());
   const gateway::HostId host{"Test", "a"};
   mailbox::CommandInterface commands(rig.gateway, host,
@@ -60,7 +60,7 @@ void mailbox_commands(Input input) {
     const std::size_t room = std::max(step.kind, 2U);
     step.data.resize(std::max<std::size_t>(step.data.size(), 2));
     std::optional<std::size_t> size;
-    commands.execute(step.data, room, [&](Input response) { size = response.size(); });
+    commands.execute(step.data, room, [&](JsonField response) { size = response.size(); });
     rig.run_until([&] { return size.has_value(); });
     if (size > room) {
       throw std::logic_error("the response is longer than the mailbox");
@@ -71,7 +71,7 @@ void mailbox_commands(Input input) {
 }
 
 /// Kinds: bytes on TCP, those with our session's handle put in, a datagram, a broadcast.
-void encapsulation(Input input) {
+void encapsulation(JsonField input) {
   AdapterRig rig({}, plant());
   Originator plc(rig);
   for (Step& step : steps_of(input)) {
@@ -90,7 +90,7 @@ void encapsulation(Input input) {
 
 /// Kinds: an unconnected request, a connected one, class 1 data, a whole class 1 datagram. The
 /// connection is the last that was opened.
-void cip_messages(Input input) {
+void cip_messages(JsonField input) {
   AdapterRig rig({}, plant());
   Originator plc(rig);
   std::uint32_t id = 0;

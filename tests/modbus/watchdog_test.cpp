@@ -162,7 +162,7 @@ TEST(Ownership, RanksConnectionsForDropping) {
 TEST(AllowWrite, OtherAddressesMayOnlyRead) {
   const auto section =
       nlohmann::json::parse(R"({"allow_write": ["10.0.0.1", "192.168.4.0/22", "fd00::/8"]})");
-  ModbusRig rig(two_circuits, {}, modbus::Options::read(base::Input(section)));
+  ModbusRig rig(two_circuits, {}, modbus::Options::read(base::JsonField(section)));
   for (const char* peer : {"10.0.0.1", "192.168.7.255", "fd12::1"}) {
     EXPECT_EQ(rig.connect(peer).write(2305, {1}), 0) << peer;
   }

@@ -6,14 +6,14 @@
 
 namespace asigw::http {
 
-Options Options::read(const base::Input& section) {
+Options Options::read(const base::JsonField& section) {
   section.allow_keys({"listen", "hosts", "certificate", "private_key", "demo_password"});
   Options options;
   if (const auto listen = section.find("listen")) {
     options.listen = base::Endpoint::read(*listen, options.listen.port);
   }
   if (const auto hosts = section.find("hosts")) {
-    for (const base::Input& host : hosts->items(0, 16)) {
+    for (const base::JsonField& host : hosts->items(0, 16)) {
       options.hosts.push_back(host.ascii(253));
     }
   }

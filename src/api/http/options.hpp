@@ -18,7 +18,7 @@ struct Options {
   std::filesystem::path private_key;
   bool demo_password = false;
 
-  static Options read(const base::Input& section);
+  static Options read(const base::JsonField& section);
 
   /// Why a request with these headers must not be served, or nothing. A name that we do not know
   /// may be another site's that now points here, and another origin is another site's page.

@@ -28,7 +28,7 @@ std::vector<Options> default_stations() {
 Options configured_station(const std::string& file) {
   return base::read_json_file(file, [](std::string_view bytes) {
     const nlohmann::json document = base::parse_json(bytes);
-    return Options::read(base::Input(document).at("profibus"));
+    return Options::read(base::JsonField(document).at("profibus"));
   });
 }
 

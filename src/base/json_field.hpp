@@ -16,17 +16,17 @@ namespace asigw::base {
 
 /// A value in a JSON document from outside. Each accessor checks it, and throws an InputError
 /// that names its key and what was expected. The document must outlive it.
-class Input {
+class JsonField {
  public:
-  explicit Input(const nlohmann::json& value, std::string path = {})
+  explicit JsonField(const nlohmann::json& value, std::string path = {})
       : value_(&value), path_(std::move(path)) {}
 
   /// It must be an object with none but these keys. A near miss gets a suggestion.
   void allow_keys(const std::vector<std::string_view>& keys) const;
-  std::optional<Input> find(std::string_view key) const;
-  Input at(std::string_view key) const;
-  std::vector<std::pair<std::string, Input>> members() const;
-  std::vector<Input> items(std::size_t min, std::size_t max) const;
+  std::optional<JsonField> find(std::string_view key) const;
+  JsonField at(std::string_view key) const;
+  std::vector<std::pair<std::string, JsonField>> members() const;
+  std::vector<JsonField> items(std::size_t min, std::size_t max) const;
 
   bool boolean() const;
   /// A number, or a string that holds one in decimal or as "0x1745".

@@ -1,4 +1,4 @@
-#include "base/input.hpp"
+#include "base/json_field.hpp"
 
 #include <algorithm>
 #include <charconv>
@@ -69,11 +69,11 @@ std::optional<std::int64_t> whole_number(const nlohmann::json& value) {
 
 }  // namespace
 
-void Input::fail(const std::string& problem) const {
+void JsonField::fail(const std::string& problem) const {
   throw InputError(path_.empty() ? problem : path_ + ": " + problem);
 }
 
-void Input::expected(const std::string& what) const {
+void JsonField::expected(const std::string& what) const {
   std::string found;
   if (value_->is_string()) {
     found = quote(value_->get<std::string>());
@@ -85,19 +85,19 @@ void Input::expected(const std::string& what) const {
   fail("expected " + what + ", found " + found);
 }
 
-std::string Input::child_path(std::string_view key) const {
+std::string JsonField::child_path(std::string_view key) const {
   const std::string escaped = quote(key);
   return (path_.empty() ? "" : path_ + ".") + escaped.substr(1, escaped.size() - 2);
 }
 
-const nlohmann::json& Input::object() const {
+const nlohmann::json& JsonField::object() const {
   if (!value_->is_object()) {
     expected("an object in { }");
   }
   return *value_;
 }
 
-void Input::allow_keys(const std::vector<std::string_view>& keys) const {
+void JsonField::allow_keys(const std::vector<std::string_view>& keys) const {
   for (const auto& [key, value] : members()) {
     if (std::ranges::find(keys, key) == keys.end()) {
       const std::string hint = suggestion(key, keys);
@@ -106,12 +106,12 @@ void Input::allow_keys(const std::vector<std::string_view>& keys) const {
   }
 }
 
-std::optional<Input> Input::find(std::string_view key) const {
+std::optional<JsonField> JsonField::find(std::string_view key) const {
   const auto found = object().find(key);
-  return found == value_->end() ? std::nullopt : std::optional(Input(*found, child_path(key)));
+  return found == value_->end() ? std::nullopt : std::optional(JsonField(*found, child_path(key)));
 }
 
-Input Input::at(std::string_view key) const {
+JsonField JsonField::at(std::string_view key) const {
   const auto found = find(key);
   if (!found) {
     fail("the key " + quote(key) + " is missing");
@@ -119,39 +119,39 @@ Input Input::at(std::string_view key) const {
   return *found;
 }
 
-std::vector<std::pair<std::string, Input>> Input::members() const {
-  std::vector<std::pair<std::string, Input>> result;
+std::vector<std::pair<std::string, JsonField>> JsonField::members() const {
+  std::vector<std::pair<std::string, JsonField>> result;
   for (const auto& [key, value] : object().items()) {
-    result.emplace_back(key, Input(value, child_path(key)));
+    result.emplace_back(key, JsonField(value, child_path(key)));
   }
   return result;
 }
 
-std::vector<Input> Input::items(std::size_t min, std::size_t max) const {
+std::vector<JsonField> JsonField::items(std::size_t min, std::size_t max) const {
   if (!value_->is_array() || value_->size() < min || value_->size() > max) {
     expected("a list in [ ] of " + std::to_string(min) + " to " + std::to_string(max));
   }
-  std::vector<Input> result;
+  std::vector<JsonField> result;
   for (const auto& item : *value_) {
     result.emplace_back(item, path_ + "[" + std::to_string(result.size()) + "]");
   }
   return result;
 }
 
-bool Input::boolean() const {
+bool JsonField::boolean() const {
   if (!value_->is_boolean()) {
     expected("true or false, without quotes");
   }
   return value_->get<bool>();
 }
 
-void Input::read(std::string_view key, bool& target) const {
+void JsonField::read(std::string_view key, bool& target) const {
   if (const auto value = find(key)) {
     target = value->boolean();
   }
 }
 
-std::int64_t Input::integer(std::int64_t min, std::int64_t max) const {
+std::int64_t JsonField::integer(std::int64_t min, std::int64_t max) const {
   const auto number = whole_number(*value_);
   if (!number || *number < min || *number > max) {
     expected("a whole number from " + std::to_string(min) + " to " + std::to_string(max));
@@ -159,7 +159,7 @@ std::int64_t Input::integer(std::int64_t min, std::int64_t max) const {
   return *number;
 }
 
-std::string Input::text(std::size_t max_length) const {
+std::string JsonField::text(std::size_t max_length) const {
   if (!value_->is_string()) {
     expected("text in quotes");
   }
@@ -170,7 +170,7 @@ std::string Input::text(std::size_t max_length) const {
   return result;
 }
 
-std::string Input::ascii(std::size_t max_length) const {
+std::string JsonField::ascii(std::size_t max_length) const {
   std::string result = text(max_length);
   if (!std::ranges::all_of(result, [](char c) { return c >= ' ' && c <= '~'; })) {
     expected("printable ASCII characters");
@@ -178,7 +178,7 @@ std::string Input::ascii(std::size_t max_length) const {
   return result;
 }
 
-std::string Input::path() const {
+std::string JsonField::path() const {
   std::string result = text(4000);
   if (result.empty() || result.find('\0') != std::string::npos) {
     expected("a path");
@@ -186,7 +186,7 @@ std::string Input::path() const {
   return result;
 }
 
-std::string Input::name() const {
+std::string JsonField::name() const {
   std::string result = text(64);
   for (std::size_t n = 0; n < result.size(); ++n) {
     const auto byte = static_cast<unsigned char>(result[n]);
@@ -199,16 +199,16 @@ std::string Input::name() const {
   return result;
 }
 
-std::string Input::spelling() const {
+std::string JsonField::spelling() const {
   const auto number = value_->is_number() ? whole_number(*value_) : std::nullopt;
   return value_->is_string() ? value_->get<std::string>() : number ? std::to_string(*number) : "";
 }
 
-bool Input::is_string() const { return value_->is_string(); }
+bool JsonField::is_string() const { return value_->is_string(); }
 
-bool Input::is_null() const { return value_->is_null(); }
+bool JsonField::is_null() const { return value_->is_null(); }
 
-std::size_t Input::word_index(const std::vector<std::string_view>& words) const {
+std::size_t JsonField::word_index(const std::vector<std::string_view>& words) const {
   const std::string typed = value_->is_string() ? lower_case(value_->get<std::string>()) : "";
   const auto found = std::ranges::find(words, typed);
   if (found == words.end()) {
