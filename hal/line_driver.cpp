@@ -67,6 +67,7 @@ std::string LineDriver::attach() {
            std::to_string(lines) + ", counted from 0";
   }
   attached_ = true;
+  ring_valid_ = false;
   // The core may still be running the table of a daemon that was killed.
   stop();
   // A line that stalled has been told to stop before. If it still has not, it is no better.
@@ -104,9 +105,12 @@ asi::LineStatus LineDriver::poll(asi::Time now) {
     write(reg::events, events);
   }
   head_ = static_cast<std::uint16_t>(read(reg::ring_head));
-  // A reset of the core puts its head anywhere, and what the ring holds then is no result.
-  const bool ring_broken = started_ && static_cast<std::uint16_t>(head_ - tail_) > reg::ring_size;
-  if (ring_broken || (is_active(state) && !is_active(read(reg::status)))) {
+  // A reset of the core clears its mask and puts its head anywhere. What the ring holds then is no
+  // result.
+  const bool overrun = static_cast<std::uint16_t>(head_ - tail_) > reg::ring_size;
+  const bool ring_broken = started_ && overrun;
+  ring_valid_ = ring_valid_ && !overrun && (is_active(state) || read(reg::irq_mask) != 0);
+  if (!ring_valid_ || (is_active(state) && !is_active(read(reg::status)))) {
     head_ = tail_;
   }
   const asi::LineStatus status{.stopped = !is_active(state) || ring_broken,
@@ -144,7 +148,7 @@ bool LineDriver::stalled(const asi::LineStatus& status, asi::Time now) {
 }
 
 std::optional<asi::Result> LineDriver::next_result() {
-  if (!attached_ || !started_ || tail_ == head_) {
+  if (!attached_ || tail_ == head_) {
     return std::nullopt;
   }
   const Word word = read(reg::ring + 4 * (tail_ % reg::ring_size));
@@ -165,7 +169,7 @@ void LineDriver::start() {
   write(reg::irq_mask, waking_events);
   write(reg::watchdog_ms, static_cast<Word>(watchdog_ / 1ms));
   write(reg::command, reg::command_start);
-  started_ = true;
+  started_ = ring_valid_ = true;
 }
 
 void LineDriver::stop() {

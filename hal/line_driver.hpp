@@ -47,6 +47,7 @@ class LineDriver final : public asi::Line {
   std::uint16_t tail_ = 0;
 
   bool started_ = false;
+  bool ring_valid_ = false;  ///< what the ring holds is of the last start
   bool has_stalled_ = false;
   std::uint32_t cycles_ = 0;
   asi::Time last_poll_{};

@@ -161,7 +161,7 @@ void Access::set_password(const Request& request, const Router::Responder& respo
     return secret->empty() ? asi::Outcome::refusal("the password could not be hashed")
                            : asi::Outcome{};
   };
-  const auto finish = [this, actor = request.actor(), respond](asi::Outcome outcome) {
+  const auto finish = [this, actor = request.actor(), respond](const asi::Outcome& outcome) {
     if (outcome.ok()) {
       sessions_.clear();
       temporary_password_.clear();

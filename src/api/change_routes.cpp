@@ -150,8 +150,9 @@ void add_change_routes(Router& router, workshop::Workshop& workshop) {
   const auto add = [&](const char* method, const std::string& path, void (*change)(const Change&)) {
     router.add({method, "/api/v1" + path,
                 [&workshop, change](const Request& request, const Router::Responder& respond) {
-                  change({workshop, request, request.actor(),
-                          [respond](asi::Outcome outcome) { respond(Response::of(outcome)); }});
+                  change(
+                      {workshop, request, request.actor(),
+                       [respond](const asi::Outcome& outcome) { respond(Response::of(outcome)); }});
                 }});
   };
   const std::string circuit = "/circuits/{circuit}";

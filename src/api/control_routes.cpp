@@ -113,8 +113,9 @@ void add_control_routes(Router& router, workshop::Workshop& workshop) {
   const auto add = [&](const char* method, const std::string& path, Change change) {
     router.add({method, "/api/v1/control" + path,
                 [&workshop, change](const Request& request, const Router::Responder& respond) {
-                  change(ControlDesk(workshop), request,
-                         [respond](asi::Outcome outcome) { respond(Response::of(outcome)); });
+                  change(ControlDesk(workshop), request, [respond](const asi::Outcome& outcome) {
+                    respond(Response::of(outcome));
+                  });
                 }});
   };
   router.add_json("GET", "/api/v1/control",

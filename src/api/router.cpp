@@ -80,13 +80,13 @@ Response Response::error(int status, const std::string& message) {
   return json({{"error", message}}, status);
 }
 
-Response Response::of(asi::Outcome outcome) {
+Response Response::of(const asi::Outcome& outcome) {
   if (outcome.ok()) {
     return json(nlohmann::json::object());
   }
   const bool locked =
       outcome.reason == workshop::owned_by_host || outcome.reason == workshop::run_by_program;
-  return error(locked ? 423 : 409, std::string(outcome.text()));
+  return error(locked ? 423 : 409, outcome.text());
 }
 
 void Router::add_json(std::string method, std::string path, JsonHandler handler) {

@@ -52,7 +52,7 @@ struct Response {
   static Response json(const nlohmann::json& value, int status = 200);
   static Response error(int status, const std::string& message);
   /// {} for a success.
-  static Response of(asi::Outcome outcome);
+  static Response of(const asi::Outcome& outcome);
 };
 
 /// JSON on one line. Bytes that are not UTF-8 are replaced.

@@ -61,20 +61,22 @@ Step ChangeAddress::sibling_probed(OperationHost& host, const Result& result) {
 }
 
 Step ChangeAddress::leave_source(OperationHost& host) {
-  const bool was_active = host.image().active.has(source_);
-  const Request off = host.off_call_for(source_);
-  host.withdraw(source_);
   if (source_.is_zero()) {
+    host.withdraw(source_);
     return select_side();
   }
-  if (was_active) {
-    // A slave keeps its outputs through a change of address, and has no watchdog at address 0.
-    return then(&ChangeAddress::switched_off, {source_, off});
-  }
-  return switched_off(host, {});
+  state_ = &ChangeAddress::switching_off;
+  return delete_once_off(off_.start(host, source_));
 }
 
-Step ChangeAddress::switched_off(OperationHost& /*host*/, const Result& /*result*/) {
+Step ChangeAddress::switching_off(OperationHost& /*host*/, const Result& result) {
+  return delete_once_off(off_.resume(result));
+}
+
+Step ChangeAddress::delete_once_off(const Step& step) {
+  if (!succeeded(step)) {
+    return step;
+  }
   // The off call may have been a reset.
   return then(&ChangeAddress::deleted,
               {source_, call::command(source_, Command::delete_address), cycles_after_reset});
@@ -109,8 +111,7 @@ Step ChangeAddress::id1_read(OperationHost& /*host*/, const Result& result) {
 
 Step ChangeAddress::writing_id1(OperationHost& host, const Result& result) {
   const Step step = id1_->resume(host, result);
-  const auto* const outcome = std::get_if<Outcome>(&step);
-  return outcome != nullptr && outcome->ok() ? assign() : step;
+  return succeeded(step) ? assign() : step;
 }
 
 Step ChangeAddress::assign() {
@@ -122,10 +123,12 @@ Step ChangeAddress::assigned(OperationHost& /*host*/, const Result& /*result*/) 
   return then(&ChangeAddress::target_read, command(target_, Command::read_id));
 }
 
-Step ChangeAddress::target_read(OperationHost& /*host*/, const Result& result) {
+Step ChangeAddress::target_read(OperationHost& host, const Result& result) {
   if (!result.ok()) {
     return Outcome{Code::set_error};
   }
+  // A reset now would cost the slave an address that it has not stored yet.
+  host.off_keeper().vouch_for(target_);
   return then(&ChangeAddress::status_read, command(target_, Command::read_status));
 }
 

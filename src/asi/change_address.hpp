@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "asi/operation.hpp"
+#include "asi/switch_off.hpp"
 #include "asi/write_id1.hpp"
 
 namespace asigw::asi {
@@ -29,7 +30,8 @@ class ChangeAddress final : public Operation {
   Step target_probed(OperationHost& host, const Result& result);
   Step sibling_probed(OperationHost& host, const Result& result);
   Step leave_source(OperationHost& host);
-  Step switched_off(OperationHost& host, const Result& result);
+  Step switching_off(OperationHost& host, const Result& result);
+  Step delete_once_off(const Step& step);
   Step deleted(OperationHost& host, const Result& result);
   Step arrival_probed(OperationHost& host, const Result& result);
   Step select_side();
@@ -44,6 +46,7 @@ class ChangeAddress final : public Operation {
   SlaveAddress target_;
   State state_ = nullptr;
   bool extended_ = false;
+  SwitchOff off_;
   std::optional<WriteId1> id1_;
   StoreWatch store_;
 };

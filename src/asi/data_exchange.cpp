@@ -17,6 +17,7 @@ void DataExchange::add(SlaveAddress address) {
   Slave& slave = slaves_[address];
   slave = {.entry = slave.entry};
   slave.entry.off_call = transfers_.off_call_for(address);
+  keeper_.expect(address, slave.entry.off_call);
   polled_.set(address);
   enter(address, enabled_ ? Stage::exchanging : Stage::idle);
   place_interrupt();
@@ -82,6 +83,7 @@ void DataExchange::place_interrupt() {
 
 void DataExchange::write(SlaveAddress address, const TableEntry& entry) {
   if (std::exchange(slaves_[address].entry, entry) != entry) {
+    keeper_.scheduled(address, entry.call);
     line_.set_entry(address, entry);
   }
 }
@@ -97,13 +99,14 @@ Request DataExchange::call_for(SlaveAddress address) const {
 }
 
 void DataExchange::set_enabled(bool enabled, bool held) {
-  held_off_ = !enabled && (held || held_off_);
+  held_off_ = !enabled && held;
   if (std::exchange(enabled_, enabled) == enabled) {
     return;
   }
   for (const SlaveAddress address : polled_) {
     // A slave that may be locked would not answer a data call, and has no outputs on.
-    const Stage off = slaves_[address].stage == Stage::exchanging ? Stage::clearing : Stage::idle;
+    const bool on = slaves_[address].stage == Stage::exchanging || keeper_.driving().has(address);
+    const Stage off = on ? Stage::clearing : Stage::idle;
     enter(address, enabled ? Stage::unlocking : off);
   }
 }
@@ -115,6 +118,10 @@ DataExchange::Health DataExchange::on_result(const Result& result, bool gaps) {
   Slave& slave = slaves_[result.address];
   if (std::exchange(slave.collided, result.collision) && result.collision) {
     return Health::collision;
+  }
+  // Results come late: the answer that ended its clearing may be older than a call with outputs.
+  if (slave.stage == Stage::idle && keeper_.driving().has(result.address)) {
+    enter(result.address, Stage::clearing);
   }
   const bool failed_cycle = !result.ok() && result.repeat;
   const auto interrupt_if = [&](bool condition) {

@@ -4,6 +4,7 @@
 
 #include "asi/image.hpp"
 #include "asi/line.hpp"
+#include "asi/off_keeper.hpp"
 #include "asi/transfer/transfers.hpp"
 
 namespace asigw::asi {
@@ -17,8 +18,8 @@ class DataExchange {
   /// A slave is lost when a call and its repeat have failed in this many cycles in a row.
   static constexpr int cycles_to_lose = 3;
 
-  DataExchange(Line& line, const Image& image, Transfers& transfers)
-      : line_(line), image_(image), transfers_(transfers) {}
+  DataExchange(Line& line, const Image& image, Transfers& transfers, OffKeeper& keeper)
+      : line_(line), image_(image), transfers_(transfers), keeper_(keeper) {}
 
   /// Forgets all slaves, as the line does when it starts.
   void clear();
@@ -31,7 +32,8 @@ class DataExchange {
   /// The calls of these addresses may have changed.
   void refresh(SlaveList addresses);
 
-  /// When disabled, each slave gets its off call once and after that Read ID calls.
+  /// When disabled, each slave gets its off call until it has answered, and then Read ID calls.
+  /// `clear` enables it again, unless it is `held` off.
   void set_enabled(bool enabled, bool held);
   bool enabled() const { return enabled_; }
 
@@ -70,6 +72,7 @@ class DataExchange {
   Line& line_;
   const Image& image_;
   Transfers& transfers_;
+  OffKeeper& keeper_;
   PerSlave<Slave> slaves_;
   SlaveList polled_;
   SlaveList needing_host_;

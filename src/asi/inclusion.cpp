@@ -35,11 +35,14 @@ void Inclusion::restart(SlaveAddress address, Step step, int tries) {
 
 void Inclusion::examine(SlaveList addresses) {
   for (const SlaveAddress address : addresses - image_.active - resetting_) {
-    restart(address, Step::read_io, patient);
+    restart(address, keeper_.driving().has(address) ? Step::reset : Step::read_io, patient);
   }
 }
 
-void Inclusion::reset_slave(SlaveAddress address) { restart(address, Step::reset, patient); }
+void Inclusion::reset_slave(SlaveAddress address) {
+  keeper_.suspect(address);
+  restart(address, Step::reset, patient);
+}
 
 void Inclusion::activate(SlaveAddress address) { begin(address, Step::parameter, patient); }
 
@@ -65,7 +68,9 @@ SlaveAddress Inclusion::scan_next() {
     begin(cursor_, Step::read_status, 1);
   } else {
     const bool known = (image_.detected | image_.collisions).has(cursor_);
-    begin(cursor_, Step::read_io, known ? patient : 1);
+    // A slave that we cannot hear may still hear us.
+    const bool may_be_on = (known ? keeper_.unconfirmed() : keeper_.driving()).has(cursor_);
+    begin(cursor_, may_be_on ? Step::reset : Step::read_io, known ? patient : 1);
   }
   return cursor_;
 }

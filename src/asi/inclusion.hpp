@@ -5,6 +5,7 @@
 
 #include "asi/image.hpp"
 #include "asi/line.hpp"
+#include "asi/off_keeper.hpp"
 #include "asi/recheck.hpp"
 
 namespace asigw::asi {
@@ -31,13 +32,14 @@ struct Finding {
 /// activation phases use it too, with many addresses under way at once.
 class Inclusion {
  public:
-  explicit Inclusion(const Image& image) : image_(image) {}
+  Inclusion(const Image& image, OffKeeper& keeper) : image_(image), keeper_(keeper) {}
 
   void clear();
 
   /// Reads the codes at these addresses, ahead of the routine scan.
   void examine(SlaveList addresses);
   /// Resets a slave that has left data exchange, so that its outputs go off, then examines it.
+  /// Until it has acknowledged that, the scan resets it again in each round.
   void reset_slave(SlaveAddress address);
   /// Sends the parameter and a first data call to a slave that has just been identified.
   void activate(SlaveAddress address);
@@ -85,6 +87,7 @@ class Inclusion {
   Finding finish(SlaveAddress address, Finding::Kind kind);
 
   const Image& image_;
+  OffKeeper& keeper_;
   PerSlave<Probe> probes_;
   SlaveList under_way_;
   SlaveList resetting_;

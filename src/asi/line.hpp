@@ -88,7 +88,7 @@ class Line {
 
   /// Also feeds the line's watchdog, so it must be called at least every `poll_interval`.
   virtual LineStatus poll(Time now) = 0;
-  /// The results that were complete at the last poll, oldest first.
+  /// The results that were complete at the last poll, oldest first, with those of the off calls.
   virtual std::optional<Result> next_result() = 0;
 
   /// Starts a stopped line with an empty table and queue, and discards unread results.

@@ -9,6 +9,8 @@ namespace {
 
 /// Slaves need about 3 ms after a reset.
 constexpr Time reset_recovery = std::chrono::milliseconds(5);
+/// How long a shutdown waits for slaves to acknowledge that they are off.
+constexpr Time shutdown_patience = std::chrono::milliseconds(500);
 
 constexpr std::size_t bit(OfflineCause cause) { return static_cast<std::size_t>(cause); }
 
@@ -23,16 +25,18 @@ Master::Master(Line& line, Observer& observer, const Projection& projection, Mas
 
 void Master::poll(Time now) {
   take_status(line_.poll(now));
-  while (phase_ != Phase::offline) {
-    const auto result = line_.next_result();
-    if (!result) {
-      break;
+  while (const auto result = line_.next_result()) {
+    keeper_.on_result(*result);
+    if (phase_ != Phase::offline) {
+      take_result(*result);
     }
-    take_result(*result);
+  }
+  if (results_lost_) {
+    keeper_.doubt_results();
   }
 
   if (phase_ == Phase::offline) {
-    run_offline();
+    run_offline(now);
   }
   if (phase_ == Phase::detection) {
     run_detection(now);
@@ -92,6 +96,7 @@ void Master::go_offline(OfflineCause cause) {
   if (was_online) {
     line_.stop();
     line_stopped_ = false;
+    keeper_.doubt_results();
     exchange_.clear();
     inclusion_.clear();
     transfers_.clear_outputs();
@@ -109,7 +114,23 @@ void Master::go_offline(OfflineCause cause) {
   management_.abort();
 }
 
-void Master::run_offline() {
+SlaveList Master::to_reset_offline(Time now) {
+  if (holds_.none() || !line_failure_.empty()) {
+    return {};
+  }
+  if (holds_.test(bit(OfflineCause::shutdown))) {
+    give_up_at_ = std::min(give_up_at_, now + shutdown_patience);
+    return now < give_up_at_ ? keeper_.driving() : SlaveList{};
+  }
+  // Vacant addresses never acknowledge, and must not keep an offline line talking for ever.
+  const SlaveList inhabited =
+      has_detected_ || projection_.is_protected() ? projection_.projected : SlaveList::operating();
+  return keeper_.driving() | (keeper_.unconfirmed() & inhabited);
+}
+
+void Master::run_offline(Time now) {
+  keeper_.reset_slaves(to_reset_offline(now), line_stopped_, now);
+  line_stopped_ = line_stopped_ && !keeper_.resetting();
   if (holds_.any()) {
     offline_cause_ = static_cast<OfflineCause>(std::countr_zero(holds_.to_ulong()));
     return;
@@ -117,6 +138,7 @@ void Master::run_offline() {
   if (!line_stopped_) {
     return;
   }
+  keeper_.forget_schedule();
   line_.start();
   line_stopped_ = false;
   send_pause_ = {};
@@ -138,6 +160,7 @@ void Master::run_detection(Time now) {
     return;
   }
   if (inclusion_.under_way().empty()) {
+    has_detected_ = has_detected_ || detection_passes_ > 0;
     if (!(image_.detected | image_.collisions).empty()) {
       phase_ = Phase::activation;
       set_send_pause({});

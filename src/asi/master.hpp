@@ -49,8 +49,10 @@ class Master final : private OperationHost {
   SlaveList offline_culprits() const { return culprits_; }
   /// False while it is on its way to normal operation and may yet get there by itself.
   bool settled() const;
-  /// Offline, and the line has sent the off calls or cannot send anything.
+  /// Offline, and the line has done what it can to switch the outputs off.
   bool silent() const { return phase_ == Phase::offline && line_stopped_; }
+  /// Slaves that have been sent outputs since they last acknowledged being off.
+  SlaveList driving() const { return keeper_.driving(); }
   Time cycle_time() const { return phase_ == Phase::normal ? cycle_time_ : Time{}; }
 
   std::uint16_t execution_flags() const;
@@ -97,6 +99,7 @@ class Master final : private OperationHost {
   Request off_call_for(SlaveAddress address) const override {
     return transfers_.off_call_for(address);
   }
+  OffKeeper& off_keeper() override { return keeper_; }
   void load_permanent_parameters();
   void take_status(const LineStatus& status);
   void take_result(const Result& result);
@@ -104,7 +107,8 @@ class Master final : private OperationHost {
   void take_finding(const Finding& finding);
 
   void go_offline(OfflineCause cause);
-  void run_offline();
+  void run_offline(Time now);
+  SlaveList to_reset_offline(Time now);
   void run_detection(Time now);
   void run_activation();
   void run_normal_operation();
@@ -133,8 +137,9 @@ class Master final : private OperationHost {
   Image image_;
   Counters counters_;
   Transfers transfers_{image_, projection_, options_.transfers};
-  DataExchange exchange_{line_, image_, transfers_};
-  Inclusion inclusion_{image_};
+  OffKeeper keeper_{line_, observer_};
+  DataExchange exchange_{line_, image_, transfers_, keeper_};
+  Inclusion inclusion_{image_, keeper_};
   Management management_{line_, *this, inclusion_};
 
   Phase phase_ = Phase::offline;
@@ -153,6 +158,8 @@ class Master final : private OperationHost {
   std::optional<Time> slaves_ready_at_;
   bool reset_sent_ = false;
   int detection_passes_ = 0;
+  bool has_detected_ = false;  ///< since the master was made
+  Time give_up_at_ = never;    ///< on resetting slaves, in a shutdown
 
   Verdict verdict_;
   Verdict reported_;

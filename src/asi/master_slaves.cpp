@@ -201,7 +201,7 @@ void Master::try_auto_address() {
   if (projection_.expects(target, image_.profiles[address_zero])) {
     management_.submit(
         std::make_unique<ChangeAddress>(address_zero, target),
-        [this, target](Outcome outcome) { observer_.auto_addressed(target, outcome.code); });
+        [this, target](const Outcome& outcome) { observer_.auto_addressed(target, outcome.code); });
   }
 }
 

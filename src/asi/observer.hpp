@@ -41,6 +41,9 @@ class Observer {
   virtual void line_faults_changed(const LineFaults& /*before*/, const LineFaults& /*after*/) {}
   virtual void auto_addressed(SlaveAddress /*target*/, Code /*code*/) {}
   virtual void results_lost() {}
+  /// While offline, a slave has answered neither its off call nor a reset. Later, it has.
+  virtual void off_unconfirmed(SlaveAddress /*address*/) {}
+  virtual void off_confirmed(SlaveAddress /*address*/) {}
   /// Every transaction, in order. This is on the cyclic path.
   virtual void transaction(const Result& /*result*/) {}
 

@@ -4,6 +4,7 @@
 
 #include "asi/image.hpp"
 #include "asi/line.hpp"
+#include "asi/off_keeper.hpp"
 #include "asi/outcome.hpp"
 
 namespace asigw::asi {
@@ -14,6 +15,7 @@ class OperationHost {
   virtual const Image& image() const = 0;
   virtual SlaveList controlled_monitors() const = 0;
   virtual Request off_call_for(SlaveAddress address) const = 0;
+  virtual OffKeeper& off_keeper() = 0;
   /// Takes a slave out of the lists and out of data exchange, without resetting it.
   virtual void withdraw(SlaveAddress address) = 0;
   /// Records a parameter that a slave has taken.
@@ -46,6 +48,10 @@ class Operation {
  protected:
   static Call command(SlaveAddress address, Command code) {
     return {address, call::command(address, code)};
+  }
+  static bool succeeded(const Step& step) {
+    const auto* const outcome = std::get_if<Outcome>(&step);
+    return outcome != nullptr && outcome->ok();
   }
 };
 

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <string>
 #include <string_view>
 
 namespace asigw::asi {
@@ -26,16 +27,16 @@ std::string_view describe(Code code);
 
 struct Outcome {
   Code code = Code::ok;
-  std::uint8_t reply = 0;   ///< the slave's answer, for commands that have one
-  std::string_view reason;  ///< a literal that says more than the code does, or empty
+  std::uint8_t reply = 0;  ///< the slave's answer, for commands that have one
+  std::string reason;      ///< says more than the code does, or is empty
 
-  static Outcome refusal(std::string_view why) { return {Code::failed, 0, why}; }
+  static Outcome refusal(std::string_view why) { return {Code::failed, 0, std::string(why)}; }
 
   bool ok() const { return code == Code::ok; }
-  std::string_view text() const { return reason.empty() ? describe(code) : reason; }
+  std::string text() const { return reason.empty() ? std::string(describe(code)) : reason; }
 };
 
 /// Called exactly once, possibly before the command's own call has returned.
-using Completion = std::function<void(Outcome)>;
+using Completion = std::function<void(const Outcome&)>;
 
 }  // namespace asigw::asi

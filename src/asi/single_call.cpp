@@ -1,7 +1,5 @@
 #include "asi/single_call.hpp"
 
-#include <utility>
-
 #include "asi/transfer/kind.hpp"
 
 namespace asigw::asi {
@@ -49,23 +47,23 @@ Operation::Step ExecuteCommand::start(OperationHost& host) {
       next.request == call::broadcast_reset) {
     return Outcome{Code::out_of_range};
   }
-  // A slave keeps its outputs when its address is deleted, and has no watchdog at address 0.
-  if (const SlaveList leaving = disturbs() & host.image().active; !leaving.empty()) {
-    const SlaveAddress slave = leaving.front();
-    const Request off = host.off_call_for(slave);
-    host.withdraw(slave);
-    switching_off_ = true;
-    return Call{slave, off};
+  if (const SlaveList leaving = disturbs(); !leaving.empty()) {
+    return execute_once_off(off_.emplace().start(host, leaving.front()));
   }
   return next;
 }
 
-Operation::Step ExecuteCommand::resume(OperationHost& /*host*/, const Result& result) {
-  if (std::exchange(switching_off_, false)) {
-    // The off call may have been a reset.
-    return Call{address_, call::command(address_, static_cast<Command>(info_)), cycles_after_reset};
+Operation::Step ExecuteCommand::execute_once_off(const Step& step) {
+  if (!succeeded(step)) {
+    return step;
   }
-  return outcome_of(result);
+  off_.reset();
+  // The off call may have been a reset.
+  return Call{address_, call::command(address_, static_cast<Command>(info_)), cycles_after_reset};
+}
+
+Operation::Step ExecuteCommand::resume(OperationHost& /*host*/, const Result& result) {
+  return off_ ? execute_once_off(off_->resume(result)) : outcome_of(result);
 }
 
 }  // namespace asigw::asi

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "asi/operation.hpp"
+#include <optional>
+
+#include "asi/switch_off.hpp"
 
 namespace asigw::asi {
 
@@ -27,9 +29,11 @@ class ExecuteCommand final : public Operation {
   SlaveList disturbs() const override;
 
  private:
+  Step execute_once_off(const Step& step);
+
   SlaveAddress address_;
   std::uint8_t info_;
-  bool switching_off_ = false;
+  std::optional<SwitchOff> off_;  ///< while that is under way
 };
 
 }  // namespace asigw::asi

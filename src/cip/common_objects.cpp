@@ -47,7 +47,8 @@ void reset_identity(const Call& call) {
                       [&](const auto& entry) { return entry.first.starts_with(prefix); });
         return asi::Outcome{};
       },
-      [&device = call.device, done = call.defer("reset the settings")](asi::Outcome outcome) {
+      [&device = call.device,
+       done = call.defer("reset the settings")](const asi::Outcome& outcome) {
         if (outcome.ok()) {
           device.restart();
         }

@@ -186,28 +186,28 @@ void Exchange::dispatch(const Request& request, Call& call) {
 
 asi::Completion Exchange::defer(const Host& host, std::string_view action) {
   pending_ = std::make_shared<Exchange*>(this);
-  return
-      [pending = std::weak_ptr(pending_), action,
-       log_failure = device_.gateway.log_failure(nullptr, host.id, action)](asi::Outcome outcome) {
-        const auto alive = pending.lock();
-        if (!alive || !(*alive)->dispatching_) {
-          log_failure(outcome);
-        }
-        if (!alive) {
-          return;
-        }
-        Exchange& self = **alive;
-        self.pending_ = nullptr;
-        if (!outcome.ok()) {
-          self.result_ = {outcome.code == asi::Code::out_of_range ? Status::bad_value
-                                                                  : Status::object_state_conflict,
-                          "could not " + std::string(action) + ": " + std::string(outcome.text()),
-                          {static_cast<std::uint16_t>(outcome.code)}};
-        }
-        if (!self.dispatching_) {
-          self.wake_();
-        }
-      };
+  return [pending = std::weak_ptr(pending_), action,
+          log_failure =
+              device_.gateway.log_failure(nullptr, host.id, action)](const asi::Outcome& outcome) {
+    const auto alive = pending.lock();
+    if (!alive || !(*alive)->dispatching_) {
+      log_failure(outcome);
+    }
+    if (!alive) {
+      return;
+    }
+    Exchange& self = **alive;
+    self.pending_ = nullptr;
+    if (!outcome.ok()) {
+      self.result_ = {outcome.code == asi::Code::out_of_range ? Status::bad_value
+                                                              : Status::object_state_conflict,
+                      "could not " + std::string(action) + ": " + outcome.text(),
+                      {static_cast<std::uint16_t>(outcome.code)}};
+    }
+    if (!self.dispatching_) {
+      self.wake_();
+    }
+  };
 }
 
 void Exchange::log(const Host& host, const std::string& request) {

@@ -54,7 +54,7 @@ std::string_view Engine::file() const {
 
 void Engine::erase(Done done) {
   if (!loader_.busy()) {
-    gateway_.control().set_flags(flag::run, 0, [](asi::Outcome /*a stop never fails*/) {});
+    gateway_.control().set_flags(flag::run, 0, [](const asi::Outcome& /*a stop never fails*/) {});
   }
   loader_.erase([this, done = std::move(done)](const std::string& failure) {
     if (failure.empty()) {

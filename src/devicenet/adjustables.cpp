@@ -11,7 +11,7 @@ using gateway::Adjustable;
 /// Stores a setting that takes effect when the node joins the bus, and has it join again.
 void store_and_rejoin(Node& node, std::string_view name, std::uint32_t value,
                       std::uint32_t configured, asi::Completion done) {
-  node.store(name, value, configured, [&node, done = std::move(done)](asi::Outcome outcome) {
+  node.store(name, value, configured, [&node, done = std::move(done)](const asi::Outcome& outcome) {
     if (outcome.ok() && node.phase() != Node::Phase::no_link &&
         node.phase() != Node::Phase::held_off) {
       node.restart();

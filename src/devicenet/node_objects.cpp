@@ -26,7 +26,7 @@ void set_mac_id(const Call& call) {
   const unsigned mac_id = call.value(63);
   Node& node = node_of(call);
   node.store(stored::mac_id, mac_id, node.network.mac_id,
-             [&node, mac_id, done = call.defer("store the MAC ID")](asi::Outcome outcome) {
+             [&node, mac_id, done = call.defer("store the MAC ID")](const asi::Outcome& outcome) {
                if (outcome.ok() && mac_id != node.mac_id() && node.phase() == Node::Phase::online) {
                  node.restart();
                }

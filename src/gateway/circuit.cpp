@@ -31,7 +31,7 @@ asi::Completion when_all(int count, asi::Completion done) {
     done({});
   }
   auto state = std::make_shared<std::pair<int, Outcome>>(count, Outcome{});
-  return [state, done = std::move(done)](Outcome outcome) {
+  return [state, done = std::move(done)](const Outcome& outcome) {
     auto& [left, result] = *state;
     result = result.ok() ? outcome : result;
     if (--left == 0) {
@@ -150,7 +150,7 @@ void Circuit::set_data_exchange(bool enabled, bool held) {
 
 void Circuit::set_host_flags(unsigned flags, Completion done) {
   const bool auto_address = (flags & asi::hi::auto_address_enable) != 0;
-  Completion apply = [this, flags, done = std::move(done)](Outcome outcome) {
+  Completion apply = [this, flags, done = std::move(done)](const Outcome& outcome) {
     if (outcome.ok()) {
       // In this order, because going offline enables data exchange.
       set_offline((flags & asi::hi::offline) != 0);
@@ -205,9 +205,9 @@ void Circuit::when_settled(Task task, Completion done) {
 }
 
 Circuit::Completion Circuit::after_restart(Completion done) {
-  return [this, done = std::move(done)](Outcome outcome) {
+  return [this, done = std::move(done)](const Outcome& outcome) {
     when_settled([](const Completion& finish) { finish({}); },
-                 [done, outcome](Outcome /*of_waiting*/) { done(outcome); });
+                 [done, outcome](const Outcome& /*of_waiting*/) { done(outcome); });
   };
 }
 
@@ -259,7 +259,7 @@ void Circuit::edit_projection(ProjectionEdit edit, Completion done) {
         edit(projection);
         return Outcome{};
       },
-      [this, done = std::move(done)](Outcome outcome) {
+      [this, done = std::move(done)](const Outcome& outcome) {
         if (outcome.ok()) {
           master_.restart();
         }
@@ -284,14 +284,14 @@ void Circuit::submit(std::function<std::unique_ptr<asi::Operation>()> make, Comp
 
 void Circuit::change_address(SlaveAddress source, SlaveAddress target, Completion done) {
   submit([=] { return std::make_unique<asi::ChangeAddress>(source, target); },
-         [this, source, target, done = std::move(done)](Outcome outcome) {
+         [this, source, target, done = std::move(done)](const Outcome& outcome) {
            const std::string change = "slave " + source.to_string() + (outcome.ok() ? "" : " not") +
                                       " readdressed to " + target.to_string();
            if (outcome.ok()) {
              reporter_.report(store::Severity::info, "address_changed", change, source);
            } else {
              reporter_.report(store::Severity::warning, "address_change_failed",
-                              change + ": " + std::string(outcome.text()), source);
+                              change + ": " + outcome.text(), source);
            }
            done(outcome);
          });

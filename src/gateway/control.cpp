@@ -53,7 +53,7 @@ void Control::set_flags(unsigned mask, unsigned values, asi::Completion done) {
     ++stops_;
   }
   asi::Completion start = [this, values, stops = stops_,
-                           done = std::move(done)](asi::Outcome outcome) {
+                           done = std::move(done)](const asi::Outcome& outcome) {
     // A stop that came meanwhile outranks this.
     const bool starting = (values & control_flag::run) != 0 && !run_ && stops == stops_;
     if (outcome.ok() && (starting || (values & control_flag::reset) != 0)) {

@@ -47,11 +47,10 @@ void Gateway::report(store::Severity severity, std::string_view name, std::strin
 
 asi::Completion Gateway::log_failure(const Circuit* circuit, const HostId& host,
                                      std::string_view action) {
-  return [this, circuit, host, action](asi::Outcome outcome) {
+  return [this, circuit, host, action](const asi::Outcome& outcome) {
     if (!outcome.ok()) {
       report(store::Severity::warning, "command_failed",
-             host.to_string() + " could not " + std::string(action) + ": " +
-                 std::string(outcome.text()),
+             host.to_string() + " could not " + std::string(action) + ": " + outcome.text(),
              circuit);
     }
   };

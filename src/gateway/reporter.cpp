@@ -163,6 +163,15 @@ void Reporter::auto_addressed(asi::SlaveAddress target, asi::Code code) {
   }
 }
 
+void Reporter::off_unconfirmed(asi::SlaveAddress address) {
+  about(address, store::Severity::warning, "off_unconfirmed",
+        "has not acknowledged that its outputs are off; it is reset until it does");
+}
+
+void Reporter::off_confirmed(asi::SlaveAddress address) {
+  about(address, store::Severity::info, "off_confirmed", "has acknowledged that it is off");
+}
+
 void Reporter::results_lost() {
   report(store::Severity::warning, "results_lost",
          "the gateway ran late and missed some inputs; the cycle went on");

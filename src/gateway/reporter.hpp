@@ -34,6 +34,8 @@ class Reporter : public asi::Observer {
   void line_faults_changed(const asi::LineFaults& before, const asi::LineFaults& after) override;
   void auto_addressed(asi::SlaveAddress target, asi::Code code) override;
   void results_lost() override;
+  void off_unconfirmed(asi::SlaveAddress address) override;
+  void off_confirmed(asi::SlaveAddress address) override;
 
  private:
   void about(asi::SlaveAddress address, store::Severity severity, std::string_view name,

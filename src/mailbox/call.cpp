@@ -33,7 +33,7 @@ void Reply::refuse(Result result, std::string_view why) const {
   respond(result, {});
 }
 
-void Reply::finish(asi::Outcome outcome, ConstByteSpan data) const {
+void Reply::finish(const asi::Outcome& outcome, ConstByteSpan data) const {
   if (outcome.ok()) {
     send(data);
   } else if (outcome.code == asi::Code::out_of_range) {

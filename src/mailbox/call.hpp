@@ -61,10 +61,10 @@ class Reply {
   /// The part of `buffer` from `index` on.
   void send_from(const asi::Bytes& buffer, std::size_t index) const;
   void refuse(Result result, std::string_view why) const;
-  void finish(asi::Outcome outcome, ConstByteSpan data = {}) const;
+  void finish(const asi::Outcome& outcome, ConstByteSpan data = {}) const;
   /// For a command of the circuit whose outcome is all there is to tell.
   asi::Completion completion() const {
-    return [*this](asi::Outcome outcome) { finish(outcome); };
+    return [*this](const asi::Outcome& outcome) { finish(outcome); };
   }
 
  private:

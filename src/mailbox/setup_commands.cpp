@@ -48,7 +48,7 @@ void set_offline_list(const Call& call) {
 
 void write_slave_parameter(const Call& call) {
   call.circuit.write_parameter(call.slave(3), call.byte(4) & 0xF,
-                               [reply = call.reply](asi::Outcome outcome) {
+                               [reply = call.reply](const asi::Outcome& outcome) {
                                  reply.finish(outcome, {&outcome.reply, 1});
                                });
 }

@@ -60,7 +60,7 @@ void write_default_watchdog(const Access& access, ConstWords values) {
   access.service.gateway.store().set_value(
       std::string(store::modbus_watchdog_setting), values[0], factory_watchdog_10ms,
       [&hosts = access.service.hosts, value = values[0],
-       done = access.defer("store the watchdog time")](asi::Outcome outcome) {
+       done = access.defer("store the watchdog time")](const asi::Outcome& outcome) {
         if (outcome.ok()) {
           hosts.set_timeout_10ms(value);
         }

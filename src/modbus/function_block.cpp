@@ -72,14 +72,14 @@ void call_function(const Access& access, std::uint16_t opcode) {
   }
   const Function& function = function_table[opcode - 1];
   // The write itself has succeeded whatever the function's result is.
-  function.run(
-      *access.circuit, registers.function_arguments,
-      [&registers, done = access.defer(function.action, Exception::none)](asi::Outcome outcome) {
-        registers.function_result = static_cast<std::uint16_t>(
-            outcome.ok() ? 0 : failure_base + static_cast<unsigned>(outcome.code));
-        registers.function_reply = outcome.reply;
-        done(outcome);
-      });
+  function.run(*access.circuit, registers.function_arguments,
+               [&registers, done = access.defer(function.action, Exception::none)](
+                   const asi::Outcome& outcome) {
+                 registers.function_result = static_cast<std::uint16_t>(
+                     outcome.ok() ? 0 : failure_base + static_cast<unsigned>(outcome.code));
+                 registers.function_reply = outcome.reply;
+                 done(outcome);
+               });
 }
 
 void read_function(const Access& access, Words out) {

@@ -18,8 +18,8 @@ const Block* find_block(std::span<const Block> blocks, unsigned reference) {
 }  // namespace
 
 asi::Completion Access::in_background(std::string_view action) const {
-  return [&service = service,
-          log = service.gateway.log_failure(circuit, host.id, action)](asi::Outcome outcome) {
+  return [&service = service, log = service.gateway.log_failure(circuit, host.id, action)](
+             const asi::Outcome& outcome) {
     service.last_result = static_cast<std::uint16_t>(outcome.code);
     log(outcome);
   };
@@ -27,15 +27,16 @@ asi::Completion Access::in_background(std::string_view action) const {
 
 asi::Completion Access::defer(std::string_view action, Exception on_failure) const {
   ++pending->open;
-  return [pending = pending, note = in_background(action), on_failure](asi::Outcome outcome) {
-    note(outcome);
-    if (!outcome.ok()) {
-      pending->exception = on_failure;
-    }
-    if (--pending->open == 0 && pending->on_finished) {
-      pending->on_finished();
-    }
-  };
+  return
+      [pending = pending, note = in_background(action), on_failure](const asi::Outcome& outcome) {
+        note(outcome);
+        if (!outcome.ok()) {
+          pending->exception = on_failure;
+        }
+        if (--pending->open == 0 && pending->on_finished) {
+          pending->on_finished();
+        }
+      };
 }
 
 Exception Access::refuse(Exception exception, const std::string& why) const {

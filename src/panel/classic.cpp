@@ -149,7 +149,7 @@ Screen Classic::screen(asi::Time now) const {
 }
 
 asi::Completion Classic::report(int other_code, std::optional<Reading> on_success) {
-  return [this, other_code, on_success](asi::Outcome outcome) {
+  return [this, other_code, on_success](const asi::Outcome& outcome) {
     if (outcome.reason == workshop::owned_by_host) {
       show({82, Message::host_active}, gateway_.now());
     } else if (outcome.reason == store::disk_refused) {

@@ -110,7 +110,7 @@ void Menu::edit(const std::string& label, Editor editor) {
 }
 
 asi::Completion Menu::report() {
-  return [this](asi::Outcome outcome) {
+  return [this](const asi::Outcome& outcome) {
     const auto code = static_cast<std::size_t>(outcome.code);
     const Message why = outcome.reason == workshop::owned_by_host    ? Message::host_active
                         : outcome.reason == workshop::run_by_program ? Message::program_active

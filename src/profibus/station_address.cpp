@@ -60,7 +60,7 @@ gateway::Adjustable StationAddress::adjustable() {
 void StationAddress::store() {
   // The store logs a failure. The address then lasts until the daemon stops.
   const auto set = [this](std::string_view name, std::uint32_t value, std::uint32_t fallback) {
-    gateway_.store().set_value(std::string(name), value, fallback, [](asi::Outcome) {});
+    gateway_.store().set_value(std::string(name), value, fallback, [](const asi::Outcome&) {});
   };
   set(address_setting, value_, no_address);
   set(lock_setting, locked_ ? 1 : 0, 0);

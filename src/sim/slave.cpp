@@ -68,8 +68,9 @@ void Slave::advance(asi::Time now) {
 
 std::optional<std::uint8_t> Slave::hear(asi::Request request, asi::Time now) {
   advance(now);
-  const Reply reply = now >= ready_at_ ? answer(request, now) : std::nullopt;
-  if (!reply) {
+  const bool hears = now >= ready_at_ && contact_ != Contact::deaf;
+  const Reply reply = hears ? answer(request, now) : std::nullopt;
+  if (!reply || contact_ == Contact::mute) {
     return std::nullopt;
   }
   std::uint8_t frame = asi::encode_response(*reply);

@@ -22,6 +22,13 @@ enum class Defect : std::uint8_t {
   no_id1_write,  ///< its ID1 is write-protected
 };
 
+/// How well a slave is connected. It keeps its supply, and so its outputs, in each case.
+enum class Contact : std::uint8_t {
+  good,
+  deaf,  ///< hears no call of any kind
+  mute,  ///< obeys every call, but no answer gets through
+};
+
 /// A slave's digital outputs have taken a new value.
 struct OutputChange {
   asi::Time time{};
@@ -70,6 +77,7 @@ class Slave {
   void set_inputs(std::uint8_t inputs);
   void set_peripheral_fault(bool present) { peripheral_fault_ = present; }
   void set_defect(Defect defect) { defect_ = defect; }
+  void set_contact(Contact contact) { contact_ = contact; }
   /// It does not hear its next `count` data calls.
   void drop(unsigned count) { calls_to_drop_ = count; }
   /// It obeys its next `count` data calls, but one bit of each answer is wrong.
@@ -109,6 +117,7 @@ class Slave {
 
   bool peripheral_fault_ = false;
   Defect defect_ = Defect::none;
+  Contact contact_ = Contact::good;
   unsigned calls_to_drop_ = 0;
   unsigned replies_to_corrupt_ = 0;
 };

@@ -89,7 +89,7 @@ void Store::saved() {
   advance();
 }
 
-void Store::complete(asi::Outcome outcome) {
+void Store::complete(const asi::Outcome& outcome) {
   const asi::Completion done = std::move(updates_.front().done);
   updates_.pop_front();
   done(outcome);

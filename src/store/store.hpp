@@ -50,7 +50,7 @@ class Store {
   void enqueue(Update update);
   void advance();
   void saved();
-  void complete(asi::Outcome outcome);
+  void complete(const asi::Outcome& outcome);
 
   SettingsFiles& files_;
   base::Offload offload_;

@@ -19,13 +19,12 @@ bool Workshop::in_use(const gateway::Circuit* circuit) const {
 
 Workshop::Completion Workshop::logged(const Actor& actor, const gateway::Circuit* circuit,
                                       const std::string& what, Completion done) {
-  return [this, actor, circuit, what, done = std::move(done)](asi::Outcome outcome) {
+  return [this, actor, circuit, what, done = std::move(done)](const asi::Outcome& outcome) {
     if (outcome.ok()) {
       note(actor, circuit, what);
     } else {
       gateway_.report(store::Severity::warning, "change_failed",
-                      actor.source + ": could not " + what + ": " + std::string(outcome.text()),
-                      circuit);
+                      actor.source + ": could not " + what + ": " + outcome.text(), circuit);
     }
     done(outcome);
   };

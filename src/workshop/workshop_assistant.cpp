@@ -37,7 +37,7 @@ void Workshop::assist(gateway::Circuit& circuit, asi::Time now) {
              master.projection().expects(*wanted, master.image().profiles[asi::address_zero])) {
     state.addressing = true;
     change_address(*state.assistant, circuit, asi::address_zero, *wanted,
-                   [this, &state](asi::Outcome outcome) {
+                   [this, &state](const asi::Outcome& outcome) {
                      state.addressing = false;
                      state.next_attempt =
                          gateway_.now() + std::chrono::seconds(outcome.ok() ? 0 : 5);

@@ -13,7 +13,7 @@ std::string of_slave(asi::SlaveAddress address) { return " of slave " + address.
 
 /// A completion that goes on with `next` after a success, and otherwise ends with `done`.
 asi::Completion and_then(std::function<void(asi::Completion)> next, asi::Completion done) {
-  return [next = std::move(next), done = std::move(done)](asi::Outcome outcome) {
+  return [next = std::move(next), done = std::move(done)](const asi::Outcome& outcome) {
     if (outcome.ok()) {
       next(done);
     } else {

@@ -1,3 +1,3 @@
 asigw_test(asi USES asigw_asi asigw_sim SOURCES
-  addressing_test.cpp cycle_test.cpp faults_test.cpp modes_test.cpp property_test.cpp
-  safety_test.cpp tearing_test.cpp transfer_test.cpp types_test.cpp)
+  addressing_test.cpp cycle_test.cpp faults_test.cpp modes_test.cpp off_test.cpp
+  property_test.cpp safety_test.cpp tearing_test.cpp transfer_test.cpp types_test.cpp)

@@ -100,7 +100,7 @@ TEST_F(Addressing, EachDefectGivesItsOwnResult) {
 TEST_F(Addressing, GoingOfflineFailsTheCommand) {
   std::optional<Code> code;
   rig.master.submit(std::make_unique<asi::ChangeAddress>(at("1"), at("9")),
-                    [&](asi::Outcome outcome) { code = outcome.code; });
+                    [&](const asi::Outcome& outcome) { code = outcome.code; });
   rig.run(4ms);
   rig.master.hold_offline(asi::OfflineCause::host_request, true);
   EXPECT_EQ(code, Code::failed);

@@ -120,7 +120,8 @@ TEST(Cycle, HasAtMostOneManagementAndExactlyOneInclusionCall) {
   rig.commission();
   rig.trace.clear();
   for (int n = 0; n < 3; ++n) {
-    rig.master.submit(std::make_unique<asi::WriteParameter>(at("1"), n), [](asi::Outcome) {});
+    rig.master.submit(std::make_unique<asi::WriteParameter>(at("1"), n),
+                      [](const asi::Outcome&) {});
   }
   rig.run(20ms);
   std::string slots;

@@ -52,7 +52,9 @@ class Vandal {
       rig_.set_faults({.power_failure = below(4) == 0, .noise = below(2) == 0});
     } else if (device == nullptr || below(12) == 0) {
       const std::array codes = {"7A70", "BA70", "70FF", "00FF"};
-      rig_.plug({.address = where, .profile = profile(codes.at(below(where.is_b() ? 2 : 4)))});
+      rig_.plug({.address = where,
+                 .profile = profile(codes.at(below(where.is_b() ? 2 : 4))),
+                 .watchdog = below(2) == 0});
     } else if (below(2) == 0) {
       cable.unplug(where, rig_.now);
     } else if (below(2) == 0) {
@@ -92,7 +94,7 @@ class Vandal {
       default: operation = std::make_unique<asi::ChangeAddress>(where, address());
     }
     ++commands_open;
-    rig_.master.submit(std::move(operation), [this](asi::Outcome) { --commands_open; });
+    rig_.master.submit(std::move(operation), [this](const asi::Outcome&) { --commands_open; });
   }
 
   MasterRig& rig_;
@@ -161,20 +163,16 @@ TEST(Property, RandomPluggingFaultsAndCommandsKeepTheInvariants) {
   int protected_steps = 0;
   for (unsigned seed = 1; seed <= 60; ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
-    MasterRig rig({slave("1", "70FF"), slave("2B", "7A70")},
+    MasterRig rig({without_watchdog(slave("1", "70FF")), slave("2B", "7A70")},
                   {.bumpless_mode_change = seed % 2 == 0});
     Vandal vandal(rig, seed);
-    asi::Time online_at{};
     for (int round = 0; round < 200; ++round) {
       vandal.act();
       for (unsigned steps = vandal.below(40); steps > 0; --steps) {
         rig.step();
         ASSERT_NO_FATAL_FAILURE(check_invariants(rig));
         protected_steps += rig.master.projection().is_protected() && !rig.image().active.empty();
-        if (!rig.master.silent()) {
-          online_at = rig.now;
-        } else if (rig.now - online_at > sim::Slave::watchdog_time) {
-          // A slave that was made deaf misses its off call, and is left to its own watchdog.
+        if (rig.master.silent()) {
           ASSERT_NO_FATAL_FAILURE(check_all_off(rig));
           ++offline_checks;
         }

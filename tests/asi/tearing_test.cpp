@@ -42,7 +42,7 @@ void disturb(MasterRig& rig, std::mt19937& random) {
     device.reset(rig.now);
   } else if (choice < 232) {
     rig.master.submit(std::make_unique<asi::WriteParameter>(device.address(), 0xF),
-                      [](asi::Outcome) {});
+                      [](const asi::Outcome&) {});
   } else if (choice < 236) {
     rig.master.submit(at(random() % 2 == 0 ? "3" : "4"), {asi::Job::Kind::read_id},
                       [](const auto&) {});

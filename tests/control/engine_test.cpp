@@ -156,7 +156,7 @@ TEST_F(Running, AnAnswerAfterAStopSwitchesNothingOn) {
   program.cycle = [&](Answer& a) {
     a.image.circuits[0].outputs[1] = 1;
     a.image.flags[0] = 1;
-    program.model().set_flags(flag::run, 0, [](asi::Outcome) {});
+    program.model().set_flags(flag::run, 0, [](const asi::Outcome&) {});
   };
   EXPECT_EQ(driven(), 0U);
   EXPECT_EQ(flags[0], 0);
@@ -170,8 +170,8 @@ TEST_F(Running, AStopWorksOnAFullDiskAndOutranksAStartThatIsWaitingForIt) {
   EXPECT_EQ(driven(), 0U);
 
   rig.disk.before = nullptr;
-  program.model().set_flags(0xFF, flag::run | flag::auto_start, [](asi::Outcome) {});
-  program.model().set_flags(flag::run, 0, [](asi::Outcome) {});
+  program.model().set_flags(0xFF, flag::run | flag::auto_start, [](const asi::Outcome&) {});
+  program.model().set_flags(flag::run, 0, [](const asi::Outcome&) {});
   rig.scan();
   EXPECT_EQ(program.model().flags(), flag::auto_start);
 }
@@ -214,7 +214,7 @@ TEST_F(Running, ItNeedsProtectedOperationWithDataExchange) {
 TEST_F(Running, ResetsInEveryScanStartTenProcessesASecondAtMost) {
   program.start();
   for (int scan = 0; scan < 100; ++scan) {
-    program.model().set_flags(0xFF, flag::run | flag::reset, [](asi::Outcome) {});
+    program.model().set_flags(0xFF, flag::run | flag::reset, [](const asi::Outcome&) {});
     rig.run(10ms);
   }
   EXPECT_LE(program.inits, 11);

@@ -15,7 +15,7 @@ TEST(Circuit, ASettingCountsOnlyOnceItIsOnDisk) {
   GatewayRig rig(small_plant);
   rig.disk_paused = true;
   bool done = false;
-  rig.circuit().set_mode(asi::Mode::protected_operation, [&](asi::Outcome) { done = true; });
+  rig.circuit().set_mode(asi::Mode::protected_operation, [&](const asi::Outcome&) { done = true; });
   const auto cycles = rig.circuit().master().counters().cycles;
   rig.run(1s);
   EXPECT_FALSE(done);
@@ -41,7 +41,7 @@ TEST(Circuit, UnchangedSettingsAreNotRewritten) {
 TEST(Circuit, EditsThatWaitTogetherSeeEachOther) {
   GatewayRig rig(small_plant);
   rig.circuit(1).edit_settings([](asi::Projection& p) { p.auto_address = false; },
-                               [](asi::Outcome) {});
+                               [](const asi::Outcome&) {});
   rig.await([&](auto done) { rig.circuit(2).set_mode(asi::Mode::protected_operation, done); });
   GatewayRig restarted(small_plant, {}, rig.disk);
   EXPECT_FALSE(restarted.circuit(1).master().projection().auto_address);

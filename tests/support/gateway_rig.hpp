@@ -88,7 +88,7 @@ class GatewayRig {
   /// Starts a command with a completion, and waits for it.
   asi::Outcome await(const std::function<void(asi::Completion)>& command) {
     std::optional<asi::Outcome> outcome;
-    command([&](asi::Outcome o) { outcome = o; });
+    command([&](const asi::Outcome& o) { outcome = o; });
     run_until([&] { return outcome.has_value(); });
     return outcome.value();
   }

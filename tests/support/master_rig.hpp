@@ -81,7 +81,8 @@ class BasicMasterRig : public asi::Observer {
   template <typename Operation, typename... Arguments>
   asi::Outcome perform(Arguments... arguments) {
     std::optional<asi::Outcome> outcome;
-    master.submit(std::make_unique<Operation>(arguments...), [&](asi::Outcome o) { outcome = o; });
+    master.submit(std::make_unique<Operation>(arguments...),
+                  [&](const asi::Outcome& o) { outcome = o; });
     run_until([&] { return outcome.has_value(); });
     return outcome.value();
   }

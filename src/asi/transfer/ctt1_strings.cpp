@@ -108,7 +108,7 @@ void StringTransfer::gave_triple() {
   }
 }
 
-void StringTransfer::end(Outcome outcome) {
+void StringTransfer::end(const Outcome& outcome) {
   outcome_ = outcome;
   state_ = State::ending;
 }

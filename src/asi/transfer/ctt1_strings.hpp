@@ -27,7 +27,7 @@ class StringTransfer final : public Transfer {
   void select(std::uint8_t parameter);
   void take_triple(unsigned triple);
   void gave_triple();
-  void end(Outcome outcome);
+  void end(const Outcome& outcome);
   void resume_cyclic_data();
 
   /// It starts by ending any string that an earlier transfer left unfinished.

@@ -129,7 +129,7 @@ class Layout1999 final : public Layout {
         edit, [&circuit, index, unprojected = unprojected_,
                log = context_.gateway.log_failure(&circuit, context_.host,
                                                   "project the circuit, which stays offline")](
-                  asi::Outcome outcome) {
+                  const asi::Outcome& outcome) {
           log(outcome);
           unprojected->at(index) = !outcome.ok();
           // Going offline anew makes the stored parameters the actual ones.

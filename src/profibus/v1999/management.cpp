@@ -43,7 +43,7 @@ struct Order {
   asi::Completion status(bool detailed = false) const {
     return [order = *this, detailed,
             log = context.gateway.log_failure(&circuit, context.host, "run a management command")](
-               Outcome outcome) {
+               const Outcome& outcome) {
       const auto code = static_cast<std::uint8_t>(outcome.code);
       const bool listed = outcome.ok() || (detailed && code >= 2 && code <= 7);
       log(outcome);
@@ -86,7 +86,7 @@ void write_control_flags(const Order& o) {
   gateway.control().write_flags(
       o.context.host, o.data[0],
       [o, log = gateway.log_failure(nullptr, o.context.host, "store the control flags")](
-          Outcome outcome) {
+          const Outcome& outcome) {
         log(outcome);
         send_control_flags(o);
       });
@@ -210,8 +210,8 @@ Window parameter_window(Context& context, gateway::Circuit& circuit) {
     if (!state->running) {
       return;
     }
-    const auto done = [state, log = context.gateway.log_failure(&circuit, context.host,
-                                                                "write a parameter")](Outcome o) {
+    const auto done = [state, log = context.gateway.log_failure(
+                                  &circuit, context.host, "write a parameter")](const Outcome& o) {
       log(o);
       state->answer = {state->request[0], o.ok() ? o.reply : std::uint8_t{0x80}};
       state->running = false;
