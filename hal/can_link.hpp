@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <chrono>
 #include <cstdint>
 #include <span>
 
@@ -11,6 +12,8 @@ struct CanFrame {
   std::uint16_t id = 0;
   std::uint8_t size = 0;
   std::array<std::uint8_t, 8> data{};
+  /// When the kernel received it, if the link knows.
+  std::chrono::system_clock::time_point stamp;
 
   std::span<const std::uint8_t> bytes() const { return std::span(data).first(size); }
 };
@@ -39,8 +42,8 @@ class CanLink {
 
   /// Readable when `receive` has work. It stays this object's.
   virtual int descriptor() const = 0;
-  /// Passes on a bounded part of what has arrived.
-  virtual void receive(CanListener& listener) = 0;
+  /// Passes on a bounded part of what has arrived, and says whether that was all.
+  virtual bool receive(CanListener& listener) = 0;
 
   /// Queues a frame. If the queue was full, the frames in it are out of date: they are dropped,
   /// and this returns false.

@@ -72,9 +72,10 @@ Slcan::~Slcan() {
   }
 }
 
-void Slcan::receive(CanListener& listener) {
+bool Slcan::receive(CanListener& listener) {
   std::array<std::uint8_t, 1024> buffer;
-  for (const std::uint8_t letter : std::span(buffer).first(port_.read(buffer))) {
+  const std::size_t count = port_.read(buffer);
+  for (const std::uint8_t letter : std::span(buffer).first(count)) {
     // The bell is the adapter's refusal of a command.
     if (letter == '\r' || letter == '\n' || letter == '\a') {
       take_line(line_, listener);
@@ -83,6 +84,7 @@ void Slcan::receive(CanListener& listener) {
       line_ += static_cast<char>(letter);
     }
   }
+  return count < buffer.size();
 }
 
 std::size_t Slcan::transmit(std::span<const CanFrame> frames) {

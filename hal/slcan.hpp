@@ -16,7 +16,7 @@ class Slcan final : public CanLink {
   ~Slcan() override;
 
   int descriptor() const override { return port_.descriptor(); }
-  void receive(CanListener& listener) override;
+  bool receive(CanListener& listener) override;
 
  private:
   std::size_t transmit(std::span<const CanFrame> frames) override;

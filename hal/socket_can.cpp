@@ -44,12 +44,13 @@ void join_bus(int socket, const std::string& interface, const can_filter& filter
       ::setsockopt(socket, SOL_CAN_RAW, CAN_RAW_FILTER, &filter, sizeof filter) != 0 ||
       ::setsockopt(socket, SOL_CAN_RAW, CAN_RAW_ERR_FILTER, &errors, sizeof errors) != 0 ||
       ::setsockopt(socket, SOL_SOCKET, SO_RXQ_OVFL, &on, sizeof on) != 0 ||
+      ::setsockopt(socket, SOL_SOCKET, SO_TIMESTAMP, &on, sizeof on) != 0 ||
       ::bind(socket, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
     fail_can(interface, "cannot use it as a CAN interface");
   }
 }
 
-void pass_on(const can_frame& raw, CanListener& listener) {
+void pass_on(const can_frame& raw, const timeval& stamp, CanListener& listener) {
   if ((raw.can_id & CAN_ERR_FLAG) != 0) {
     if ((raw.can_id & CAN_ERR_BUSOFF) != 0) {
       listener.bus_off();
@@ -59,6 +60,8 @@ void pass_on(const can_frame& raw, CanListener& listener) {
   } else if (raw.can_id <= CAN_SFF_MASK && raw.can_dlc <= CAN_MAX_DLEN) {
     CanFrame frame{static_cast<std::uint16_t>(raw.can_id), raw.can_dlc};
     std::copy_n(raw.data, frame.size, frame.data.begin());
+    frame.stamp = std::chrono::system_clock::from_time_t(stamp.tv_sec) +
+                  std::chrono::microseconds(stamp.tv_usec);
     listener.take_frame(frame);
   }
 }
@@ -81,31 +84,40 @@ int open_can_socket(const std::string& interface, std::uint16_t bits, std::uint1
 
 SocketCan::~SocketCan() { ::close(socket_); }
 
-void SocketCan::receive(CanListener& listener) {
+bool SocketCan::receive(CanListener& listener) {
   for (int n = 0; n < frames_per_receive; ++n) {
     can_frame raw{};
     iovec buffer{&raw, sizeof raw};
-    alignas(cmsghdr) std::array<std::uint8_t, CMSG_SPACE(sizeof dropped_)> control{};
+    timeval stamp{};
+    alignas(cmsghdr)
+        std::array<std::uint8_t, CMSG_SPACE(sizeof dropped_) + CMSG_SPACE(sizeof stamp)>
+            control{};
     msghdr message{nullptr, 0, &buffer, 1, control.data(), control.size()};
     const ssize_t size = ::recvmsg(socket_, &message, MSG_DONTWAIT | MSG_TRUNC);
     if (size < 0 && (errno == EAGAIN || errno == EINTR)) {
-      return;
+      return errno == EAGAIN;
     }
     if (size <= 0) {
       errno = size == 0 ? ENODEV : errno;
       fail_can(name_, "cannot receive");
     }
     std::uint32_t dropped = dropped_;
-    if (const cmsghdr* const option = CMSG_FIRSTHDR(&message)) {
-      std::memcpy(&dropped, CMSG_DATA(option), sizeof dropped);
+    for (cmsghdr* option = CMSG_FIRSTHDR(&message); option != nullptr;
+         option = CMSG_NXTHDR(&message, option)) {
+      if (option->cmsg_type == SO_RXQ_OVFL) {
+        std::memcpy(&dropped, CMSG_DATA(option), sizeof dropped);
+      } else if (option->cmsg_type == SCM_TIMESTAMP) {
+        std::memcpy(&stamp, CMSG_DATA(option), sizeof stamp);
+      }
     }
     if (std::exchange(dropped_, dropped) != dropped || size != sizeof raw) {
       listener.frames_lost();
     }
     if (size == sizeof raw) {
-      pass_on(raw, listener);
+      pass_on(raw, stamp, listener);
     }
   }
+  return false;
 }
 
 std::size_t SocketCan::transmit(std::span<const CanFrame> frames) {

@@ -17,7 +17,7 @@ class SocketCan final : public CanLink {
   ~SocketCan() override;
 
   int descriptor() const override { return socket_; }
-  void receive(CanListener& listener) override;
+  bool receive(CanListener& listener) override;
 
  private:
   std::size_t transmit(std::span<const CanFrame> frames) override;

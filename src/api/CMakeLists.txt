@@ -13,7 +13,8 @@ file(COPY_FILE ${CMAKE_CURRENT_BINARY_DIR}/web_files.new ${CMAKE_CURRENT_BINARY_
 
 asigw_module(api
   SOURCES access.cpp advice.cpp change_routes.cpp live.cpp metrics.cpp profile_text.cpp
-    control_routes.cpp record_routes.cpp router.cpp status.cpp tags.cpp web_routes.cpp
+    control_routes.cpp record_routes.cpp router.cpp status.cpp tags.cpp watchdog_routes.cpp
+    web_routes.cpp
   USES asigw_gateway asigw_workshop
   PRIVATE PkgConfig::libcrypt)
 target_include_directories(asigw_api PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

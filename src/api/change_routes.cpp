@@ -146,8 +146,10 @@ void test_outputs(const Change& change) {
 
 }  // namespace
 
-void add_change_routes(Router& router, workshop::Workshop& workshop) {
-  const auto add = [&](const char* method, const std::string& path, void (*change)(const Change&)) {
+void add_change_routes(Router& router, workshop::Workshop& workshop,
+                       const std::vector<store::ValueLimit>& backup_limits) {
+  const auto add = [&](const char* method, const std::string& path,
+                       const std::function<void(const Change&)>& change) {
     router.add({method, "/api/v1" + path,
                 [&workshop, change](const Request& request, const Router::Responder& respond) {
                   change(
@@ -173,8 +175,8 @@ void add_change_routes(Router& router, workshop::Workshop& workshop) {
     c.done({});
   });
   add("POST", "/factory-reset", [](const Change& c) { c.workshop.factory_reset(c.actor, c.done); });
-  add("PUT", "/backup", [](const Change& c) {
-    c.workshop.restore(c.actor, store::Backup::decode(c.request.body), c.done);
+  add("PUT", "/backup", [backup_limits](const Change& c) {
+    c.workshop.restore(c.actor, store::Backup::decode(c.request.body, backup_limits), c.done);
   });
   router.add(
       {"GET", "/api/v1/backup", [](const Request& request, const Router::Responder& respond) {

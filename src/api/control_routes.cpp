@@ -53,8 +53,7 @@ void patch_flag_memory(const ControlDesk& desk, const Request& request,
   for (const base::JsonField& byte : input.at("bytes").items(1, size - first)) {
     bytes.push_back(static_cast<std::uint8_t>(byte.integer(0, 255)));
   }
-  desk.write_flag_memory(request.actor(), first, bytes);
-  done({});
+  done(desk.write_flag_memory(request.actor(), first, bytes));
 }
 
 void put_program(const ControlDesk& desk, const Request& request, const asi::Completion& done) {
@@ -86,7 +85,7 @@ nlohmann::json describe_control(gateway::Gateway& gateway) {
     result[key] = (gateway.control().flags() & flag) != 0;
   }
   for (const gateway::Circuit& circuit : gateway.circuits()) {
-    const asi::OutputMask& mask = circuit.program_outputs();
+    const asi::OutputMask& mask = circuit.ownership().reserved();
     for (const asi::SlaveAddress address : asi::SlaveList::operating()) {
       std::vector<std::string> outputs;
       for (unsigned n = 0; n < 4; ++n) {

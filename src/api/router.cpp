@@ -63,7 +63,7 @@ workshop::Actor Request::actor() const {
   if (force && !caller.local) {
     throw HttpError(403, "a change can be forced only with asigwctl, on the gateway itself");
   }
-  return {caller.source(), force};
+  return {caller.source(), force, caller.arrival};
 }
 
 nlohmann::json Request::json() const { return base::parse_json(body.empty() ? "{}" : body); }

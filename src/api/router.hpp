@@ -20,9 +20,10 @@ class HttpError : public std::runtime_error {
 
 /// Who is asking.
 struct Caller {
-  bool local = false;  ///< on the Unix socket, which needs no password
-  std::string peer;    ///< an IP address, or on the socket a user
-  std::string token;   ///< of a session, or empty
+  bool local = false;                       ///< on the Unix socket, which needs no password
+  std::string peer;                         ///< an IP address, or on the socket a user
+  std::string token;                        ///< of a session, or empty
+  std::optional<gateway::Arrival> arrival;  ///< of the request at hand
 
   std::string source() const { return (local ? "local " : "web user at ") + peer; }
 };

@@ -5,9 +5,7 @@
 namespace asigw::api {
 namespace {
 
-constexpr std::array<const char*, 12> tag_columns = {
-    "circuit",    "slave",          "name",     "direction",     "signal", "modbus_register",
-    "modbus_bit", "modbus_contact", "cip_byte", "profibus_byte", "bit",    "profibus_1999_bit"};
+using Columns = std::vector<gateway::SignalColumn>;
 
 /// The bits that a host can use.
 unsigned host_bits(const asi::Profile& profile, bool input) {
@@ -24,39 +22,34 @@ unsigned host_bits(const asi::Profile& profile, bool input) {
   }
 }
 
-void add_slave_tags(nlohmann::json& tags, const nlohmann::json& slave, unsigned circuit,
-                    asi::SlaveAddress address, const asi::Profile& profile, bool input) {
-  const unsigned index = address.index();
-  const auto add = [&](const std::string& signal, nlohmann::json places) {
-    places.update(slave);
-    places.update({{"direction", input ? "in" : "out"}, {"signal", signal}});
-    tags.push_back(std::move(places));
+/// `signal` has all but its number.
+void add_slave_tags(nlohmann::json& tags, const Columns& columns, const nlohmann::json& slave,
+                    gateway::Signal signal, const asi::Profile& profile) {
+  const auto add = [&](const std::string& name) {
+    nlohmann::json tag = slave;
+    tag.update({{"direction", signal.input ? "in" : "out"}, {"signal", name}});
+    for (const gateway::SignalColumn& column : columns) {
+      if (const auto place = column.locate(signal); place || !signal.is_channel) {
+        tag[std::string(column.name)] = place ? nlohmann::json(*place) : nullptr;
+      }
+    }
+    tags.push_back(std::move(tag));
   };
-  for (unsigned bit = 0; bit < 4; ++bit) {
-    if ((host_bits(profile, input) >> bit & 1) != 0) {
-      // Within the circuit's digital image. The 1999 layout has the nibbles the other way round.
-      add("D" + std::to_string(bit),
-          {{"modbus_register", 4096 * circuit + (input ? 1 : 17) + index / 4},
-           {"modbus_bit", (index % 4 < 2 ? 8 : 0) + index % 2 * 4 + bit},
-           {"modbus_contact", 272 * (circuit - 1) + 17 + 4 * index + bit},
-           {"cip_byte", index / 2},
-           {"profibus_byte", index / 2},
-           {"bit", (1 - index % 2) * 4 + bit},
-           {"profibus_1999_bit",
-            address.is_b() ? nlohmann::json() : nlohmann::json(index % 2 * 4 + bit)}});
+  for (signal.number = 0; signal.number < 4; ++signal.number) {
+    if ((host_bits(profile, signal.input) >> signal.number & 1) != 0) {
+      add("D" + std::to_string(signal.number));
     }
   }
   const asi::WordLayout layout = asi::word_layout(profile);
-  for (unsigned n = 0; n < (input ? layout.inputs : layout.outputs); ++n) {
-    const unsigned channel = asi::first_channel(address) + n;
-    add("channel " + std::to_string(channel + 1),
-        {{"modbus_register",
-          4096 * circuit + (input ? 1153 : 1025) + 4 * address.number() + channel}});
+  signal.is_channel = true;
+  for (unsigned n = 0; n < (signal.input ? layout.inputs : layout.outputs); ++n) {
+    signal.number = asi::first_channel(signal.address) + n;
+    add("channel " + std::to_string(signal.number + 1));
   }
 }
 
 /// Of the projected slaves, and of those that are there without being projected.
-nlohmann::json list_tags(gateway::Gateway& gateway) {
+nlohmann::json list_tags(gateway::Gateway& gateway, const Columns& columns) {
   nlohmann::json tags = nlohmann::json::array();
   for (const gateway::Circuit& circuit : gateway.circuits()) {
     const asi::Projection& projection = circuit.master().projection();
@@ -70,7 +63,8 @@ nlohmann::json list_tags(gateway::Gateway& gateway) {
       const asi::Profile& profile =
           (projection.projected.has(address) ? projection.profiles : image.profiles)[address];
       for (const bool input : {true, false}) {
-        add_slave_tags(tags, slave, circuit.number(), address, profile, input);
+        add_slave_tags(tags, columns, slave,
+                       {static_cast<unsigned>(circuit.number()), address, input}, profile);
       }
     }
   }
@@ -93,30 +87,37 @@ std::string csv_field(const nlohmann::json& value) {
   return field + '"';
 }
 
-std::string tags_as_csv(const nlohmann::json& tags) {
+std::string tags_as_csv(const nlohmann::json& tags, const Columns& columns) {
+  std::vector<std::string> names = {"circuit", "slave", "name", "direction", "signal"};
+  for (const gateway::SignalColumn& column : columns) {
+    names.emplace_back(column.name);
+  }
   // The byte-order mark tells Excel that names are UTF-8.
   std::string csv = "\xEF\xBB\xBF";
   const auto add_row = [&](const auto& field_of) {
-    for (const char* column : tag_columns) {
-      csv += field_of(column) + (column == tag_columns.back() ? "\r\n" : ",");
+    for (const std::string& column : names) {
+      csv += field_of(column) + (column == names.back() ? "\r\n" : ",");
     }
   };
-  add_row([](const char* column) { return std::string(column); });
+  add_row([](const std::string& column) { return column; });
   for (const nlohmann::json& tag : tags) {
-    add_row([&](const char* column) { return csv_field(tag.value(column, nlohmann::json())); });
+    add_row(
+        [&](const std::string& column) { return csv_field(tag.value(column, nlohmann::json())); });
   }
   return csv;
 }
 
 }  // namespace
 
-void add_tags(Router& router) {
-  router.add_json("GET", "/api/v1/tags",
-                  [](const Request& request) { return list_tags(request.gateway); });
-  router.add(
-      {"GET", "/api/v1/tags.csv", [](const Request& request, const Router::Responder& respond) {
-         respond({200, tags_as_csv(list_tags(request.gateway)), "text/csv; charset=utf-8"});
-       }});
+void add_tags(Router& router, const Columns& columns) {
+  router.add_json("GET", "/api/v1/tags", [columns](const Request& request) {
+    return list_tags(request.gateway, columns);
+  });
+  router.add({"GET", "/api/v1/tags.csv",
+              [columns](const Request& request, const Router::Responder& respond) {
+                respond({200, tags_as_csv(list_tags(request.gateway, columns), columns),
+                         "text/csv; charset=utf-8"});
+              }});
 }
 
 }  // namespace asigw::api

@@ -27,6 +27,15 @@ struct OutputMask {
     }
     return others;
   }
+  OutputMask& operator|=(const OutputMask& other) {
+    for (unsigned index = 0; index < SlaveAddress::count; ++index) {
+      const SlaveAddress address(index);
+      bits[address] |= other.bits[address];
+      channels[address.number()] |= other.channels[address.number()];
+    }
+    monitors = monitors || other.monitors;
+    return *this;
+  }
   bool operator==(const OutputMask&) const = default;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "mailbox/host_layout.hpp"
 #include "store/settings.hpp"
 
 namespace asigw::cip {
@@ -111,6 +112,11 @@ std::vector<Assembly> make_assemblies(std::size_t circuits, std::size_t long_mai
   add(first_original, original_inputs, original_parts);
   add(first_own, own_inputs, own_parts);
   return table;
+}
+
+std::span<const gateway::SignalColumn> signal_columns() {
+  static constexpr gateway::SignalColumn column{"cip_byte", mailbox::byte_of};
+  return {&column, 1};
 }
 
 }  // namespace asigw::cip

@@ -1,8 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
+
+#include "gateway/signals.hpp"
 
 namespace asigw::cip {
 
@@ -43,5 +46,8 @@ struct Assembly {
 
 /// The assemblies that a gateway with this many circuits has, by rising instance.
 std::vector<Assembly> make_assemblies(std::size_t circuits, std::size_t long_mailbox);
+
+/// Within a circuit's digital parts.
+std::span<const gateway::SignalColumn> signal_columns();
 
 }  // namespace asigw::cip

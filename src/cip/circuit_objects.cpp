@@ -37,7 +37,11 @@ bool is_true(const Call& call) { return call.data[0] != 0; }
 
 void set_host_flags(const Call& call) {
   const unsigned flags = call.value(7);
-  call.circuit().set_host_flags(flags, call.defer("set the host flags"));
+  call.circuit().set_host_flags(call.sender(), flags, call.defer("set the host flags"));
+}
+
+void stop_by_host_flags(const Call& call) {
+  call.circuit().stop_as_in(call.sender(), call.value(7));
 }
 
 void set_operating_mode(const Call& call) {
@@ -65,7 +69,8 @@ void change_slave_address(const Call& call) {
 
 constexpr std::array master_attributes = {
     Attribute{100, get_execution_flags},
-    Attribute{101, [](const Call& c) { c.out.u8(c.master().host_flags()); }, set_host_flags, 1},
+    Attribute{101, [](const Call& c) { c.out.u8(c.master().host_flags()); }, set_host_flags, 1, 1,
+              stop_by_host_flags},
     Attribute{102, [](const Call& c) { c.out.u8(c.master().projection().is_protected() ? 0 : 1); },
               set_operating_mode, 1},
     Attribute{103, get_image_list<&asi::Image::detected>},

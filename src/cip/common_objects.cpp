@@ -86,15 +86,13 @@ void set_assembly_data(const Call& call) {
   for (const Part& part : assembly.parts) {
     Hosts::check_claim(call.host(), circuits.at(part.circuit));
   }
-  for (const Part& part : assembly.parts) {
-    call.device.hosts.claim(call.host(), circuits.at(part.circuit));
-  }
-  call.device.write_assembly(assembly, call.host(), call.data);
+  call.device.write_assembly(assembly, call.writing(), call.data);
 }
 
 constexpr std::array assembly_attributes = {
-    Attribute{3, [](const Call& c) { c.device.read_assembly(assembly_of(c), c.host(), c.out); },
-              set_assembly_data},
+    output_attribute(
+        {3, [](const Call& c) { c.device.read_assembly(assembly_of(c), c.host(), c.out); },
+         set_assembly_data}),
     Attribute{4, [](const Call& c) { c.out.u16(assembly_of(c).size); }},
 };
 

@@ -8,8 +8,6 @@ constexpr std::size_t image_size = 16;
 constexpr std::size_t channels_size = 8;
 constexpr unsigned last_address = 31;
 
-void claim_circuit(const Call& call) { call.device.hosts.claim(call.host(), call.circuit()); }
-
 Part image_part(const Call& call) {
   return {call.index == 0 ? Part::Kind::digital_a : Part::Kind::digital_b, call.instance - 1,
           image_size};
@@ -21,8 +19,8 @@ void get_image(const Call& call) {
 }
 
 void set_image(const Call& call) {
-  claim_circuit(call);
-  call.device.write_part(image_part(call), call.host(), call.data);
+  Hosts::check_claim(call.host(), call.circuit());
+  call.device.write_part(image_part(call), call.writing(), call.data);
 }
 
 /// The channels of the addresses from `first` to `last`. A row of one address for each attribute
@@ -39,10 +37,10 @@ void get_channels(const Call& call) {
 
 template <unsigned first>
 void set_channels(const Call& call) {
-  claim_circuit(call);
+  const gateway::Outputs outputs = call.outputs();
   Reader in(call.data);
   for (unsigned n = 0; !in.rest().empty(); ++n) {
-    call.circuit().set_word_output(asi::SlaveAddress(first + call.index + n / 4), n % 4, in.u16());
+    outputs.set_word(asi::SlaveAddress(first + call.index + n / 4), n % 4, in.u16());
   }
 }
 
@@ -59,22 +57,22 @@ constexpr auto channel_outputs = &asi::WordImage::outputs;
 
 constexpr std::array io_attributes = {
     Attribute{.first = 100, .get = get_image<false>, .count = 2},
-    Attribute{102, get_image<true>, set_image, image_size, 2},
+    output_attribute({102, get_image<true>, set_image, image_size, 2}),
     Attribute{.first = 104, .get = get_channels<channel_inputs>, .count = last_address},
-    Attribute{135, get_channels<channel_outputs>, set_slave_channels, 0, last_address},
+    output_attribute({135, get_channels<channel_outputs>, set_slave_channels, 0, last_address}),
     Attribute{166, get_channels<channel_inputs, 1, last_address>},
     Attribute{167, get_channels<channel_inputs, 10, last_address>},
-    Attribute{168, get_channels<channel_outputs, 1, last_address>, set_channels<1>,
-              31 * channels_size},
-    Attribute{169, get_channels<channel_outputs, 10, last_address>, set_channels<10>,
-              22 * channels_size},
+    output_attribute(
+        {168, get_channels<channel_outputs, 1, last_address>, set_channels<1>, 31 * channels_size}),
+    output_attribute({169, get_channels<channel_outputs, 10, last_address>, set_channels<10>,
+                      22 * channels_size}),
 };
 
 template <Part::Kind kind>
 void set_mailbox(const Call& call) {
   need_size(call.data.size(), kind == Part::Kind::long_mailbox ? call.device.options.long_mailbox
                                                                : short_mailbox_size);
-  call.device.write_part({kind}, call.host(), call.data);
+  call.device.write_part({kind}, call.writing(), call.data);
 }
 
 template <Part::Kind kind>
@@ -94,14 +92,13 @@ void get_monitor_status(const Call& call) {
 
 void set_monitor_control(const Call& call) {
   const auto bits = static_cast<std::uint8_t>(call.value(0xF));
-  claim_circuit(call);
-  call.circuit().set_monitor_control(asi::SlaveAddress(call.index + 1), bits);
+  call.outputs().set_monitor_control(asi::SlaveAddress(call.index + 1), bits);
 }
 
 constexpr std::array safety_attributes = {
     Attribute{.first = 100, .get = get_monitor_status, .count = last_address},
-    Attribute{131, [](const Call& c) { c.out.u8(monitor_of(c).control); }, set_monitor_control, 1,
-              last_address},
+    output_attribute({131, [](const Call& c) { c.out.u8(monitor_of(c).control); },
+                      set_monitor_control, 1, last_address}),
 };
 
 constexpr std::array data_table = {

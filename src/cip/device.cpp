@@ -43,10 +43,10 @@ void Device::read_assembly(const Assembly& assembly, Host& host, Writer& out) {
   }
 }
 
-void Device::write_assembly(const Assembly& assembly, Host& host, ConstByteSpan data) {
+void Device::write_assembly(const Assembly& assembly, const Writing& writing, ConstByteSpan data) {
   Reader in(data);
   for (const Part& part : assembly.parts) {
-    write_part(part, host, in.bytes(part.size));
+    write_part(part, writing, in.bytes(part.size));
   }
 }
 
@@ -58,7 +58,7 @@ void Device::read_part(const Part& part, bool output, Host& host, Writer& out) {
       std::array<std::uint8_t, 32> image{};
       mailbox::pack_nibbles(output ? master.image().outputs : master.image().inputs, image);
       const unsigned flags =
-          output ? command_flags_.at(part.circuit) : gateway::status_nibble(master);
+          output ? command_flags_.at(part.circuit) : mailbox::status_nibble(master);
       image[0] = static_cast<std::uint8_t>(flags << 4 | (image[0] & 0xFU));
       out.bytes(std::span(image).subspan(first_digital(part) / 2, part.size));
       break;
@@ -89,28 +89,28 @@ void Device::read_part(const Part& part, bool output, Host& host, Writer& out) {
   }
 }
 
-void Device::write_part(const Part& part, Host& host, ConstByteSpan data) {
+void Device::write_part(const Part& part, const Writing& writing, ConstByteSpan data) {
   gateway::Circuit& circuit = gateway.circuits().at(part.circuit);
-  // A forced output test may have taken the circuit from a running connection for a while.
-  if (part.kind != Part::Kind::short_mailbox && part.kind != Part::Kind::long_mailbox &&
-      !circuit.claim(host.id)) {
-    return;
-  }
+  const bool is_mailbox =
+      part.kind == Part::Kind::short_mailbox || part.kind == Part::Kind::long_mailbox;
+  const gateway::Outputs outputs =
+      is_mailbox ? gateway::Outputs()
+                 : writing.leases.write(circuit, writing.arrival, writing.turn);
   switch (part.kind) {
     case Part::Kind::digital_a:
     case Part::Kind::digital_b: {
       const auto flags = static_cast<std::uint8_t>(data[0] >> 4);
-      if (part.kind == Part::Kind::digital_a && flags != command_flags_.at(part.circuit)) {
-        using gateway::CyclicCommands;
-        gateway::apply_changes(
-            circuit,
-            CyclicCommands::from_nibble(std::exchange(command_flags_.at(part.circuit), flags)),
-            CyclicCommands::from_nibble(flags), [&](std::string_view action) {
-              return gateway.log_failure(&circuit, host.id, action);
-            });
+      if (part.kind == Part::Kind::digital_a) {
+        command_flags_.at(part.circuit) = outputs ? flags : command_flags_.at(part.circuit);
+        // Few captures, so that it needs no memory.
+        const std::pair who(&circuit, &writing.host.id);
+        outputs.set_flags(mailbox::commands_in_nibble(flags),
+                          [this, &who](std::string_view action) {
+                            return gateway.log_failure(who.first, *who.second, action);
+                          });
       }
       mailbox::unpack_nibbles(data, [&](asi::SlaveAddress address, std::uint8_t value) {
-        circuit.set_output(part.kind == Part::Kind::digital_b ? address.sibling() : address, value);
+        outputs.set(part.kind == Part::Kind::digital_b ? address.sibling() : address, value);
       });
       break;
     }
@@ -118,24 +118,24 @@ void Device::write_part(const Part& part, Host& host, ConstByteSpan data) {
     case Part::Kind::analog_from_ten: {
       const std::size_t high = options.analog_high_byte_first ? 0 : 1;
       for (std::size_t byte = 0; byte < part.size; byte += 2) {
-        circuit.set_word_output(asi::SlaveAddress(analog_slave_at(part, byte)), byte / 2 % 4,
-                                base::word_of(data[byte + high], data[byte + 1 - high]));
+        outputs.set_word(asi::SlaveAddress(analog_slave_at(part, byte)), byte / 2 % 4,
+                         base::word_of(data[byte + high], data[byte + 1 - high]));
       }
       break;
     }
     case Part::Kind::safety:
       for (unsigned address = 1; address < part.size; ++address) {
-        circuit.set_monitor_control(asi::SlaveAddress(address), data[address]);
+        outputs.set_monitor_control(asi::SlaveAddress(address), data[address]);
       }
       break;
     case Part::Kind::short_mailbox:
-    case Part::Kind::long_mailbox: {
-      mailbox::Mailbox& box = hosts.mailbox(host, part.kind == Part::Kind::long_mailbox);
-      std::ranges::copy(data, box.request().begin());
-      host.asked_at.at(part.kind == Part::Kind::long_mailbox ? 1 : 0) = gateway.now();
-      box.update();
+    case Part::Kind::long_mailbox:
+      if (writing.turn == gateway::Lease::Turn::now) {
+        mailbox::Mailbox& box = hosts.mailbox(writing.host, part.kind == Part::Kind::long_mailbox);
+        std::ranges::copy(data, box.request().begin());
+        box.written(writing.arrival, writing.awaits_answer ? &writing.leases : nullptr);
+      }
       break;
-    }
   }
 }
 

@@ -13,6 +13,15 @@ namespace asigw::cip {
 
 struct Object;
 
+/// Who writes an assembly, and how.
+struct Writing {
+  Host& host;
+  gateway::Leases& leases;
+  gateway::Arrival arrival;
+  gateway::Lease::Turn turn = gateway::Lease::Turn::now;
+  bool awaits_answer = false;  ///< of a mailbox, by messages
+};
+
 /// The gateway as one CIP network sees it: its objects, assemblies and hosts. Each network derives
 /// from this, and adds its own objects and its connections.
 class Device {
@@ -31,9 +40,9 @@ class Device {
   const Assembly* find_assembly(std::uint32_t instance) const;
   /// Appends the assembly's present data. A mailbox in it is that of `host`.
   void read_assembly(const Assembly& assembly, Host& host, Writer& out);
-  /// Both need `host` to own the circuits, and `data` to have the right size.
-  void write_assembly(const Assembly& assembly, Host& host, ConstByteSpan data);
-  void write_part(const Part& part, Host& host, ConstByteSpan data);
+  /// Both need `data` to have the right size. They pass over a circuit that another host owns.
+  void write_assembly(const Assembly& assembly, const Writing& writing, ConstByteSpan data);
+  void write_part(const Part& part, const Writing& writing, ConstByteSpan data);
   void read_part(const Part& part, bool output, Host& host, Writer& out);
 
   /// A stored setting of this network, or `fallback` if none is stored, or it is above `max`.
@@ -50,7 +59,8 @@ class Device {
   Hosts hosts{gateway, options};
 
  private:
-  std::array<std::uint8_t, store::max_circuits> command_flags_{};  ///< F0 to F3, as last written
+  std::array<std::uint8_t, store::max_circuits>
+      command_flags_{};  ///< F0 to F3, as any host last wrote them
 };
 
 }  // namespace asigw::cip

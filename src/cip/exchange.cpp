@@ -61,8 +61,22 @@ void set_attribute(const Object& object, std::uint32_t id, Call& call) {
     need_size(call.data.size(), attribute.size);
   }
   call.index = id - attribute.first;
+  if (call.turn == gateway::Lease::Turn::later) {
+    if (attribute.stop != nullptr) {
+      attribute.stop(call);
+    }
+    return;
+  }
   attribute.set(call);
-  call.device.hosts.wrote(call.host());
+  gateway::Leases& leases = call.host().leases;
+  if (attribute.stop == attribute.set &&
+      gateway::too_old(call.arrival, leases.limit(), call.device.gateway.now())) {
+    throw Refusal{Status::object_state_conflict, "it had waited too long to switch outputs on"};
+  }
+  leases.heard(call.arrival);
+  if (call.origin.connected) {
+    leases.answered(call.arrival);
+  }
 }
 
 void get_attribute_list(const Object& object, Call& call) {
@@ -111,6 +125,11 @@ asi::Completion Call::defer(std::string_view action) const {
   return exchange.defer(host(), action);
 }
 
+gateway::Outputs Call::outputs() const {
+  Hosts::check_claim(host(), circuit());
+  return host().leases.write(circuit(), arrival, turn);
+}
+
 void Call::need_write_access() const {
   if (!host().may_write) {
     throw Refusal{Status::privilege_violation, "it may only read; add its address to " +
@@ -124,7 +143,7 @@ Exchange::Exchange(Device& device, std::function<void()> wake)
 
 void Exchange::run(Origin& origin, const Request& request, Writer& out) {
   result_ = {};
-  Call call{device_, origin, *this, request.instance, 0, request.data, out};
+  Call call{device_, origin, *this, request.instance, 0, request.data, out, origin.arrival};
   const Writer before = out;
   dispatching_ = true;
   try {
@@ -133,6 +152,9 @@ void Exchange::run(Origin& origin, const Request& request, Writer& out) {
     result_ = std::move(refusal);
   }
   dispatching_ = false;
+  if (waiting() && origin.connected) {
+    debt_.emplace(origin.host->leases, origin.arrival);
+  }
   if (!out.ok()) {
     out = before;
     result_ = {Status::reply_too_large, "the answer does not fit into the " +
@@ -141,6 +163,20 @@ void Exchange::run(Origin& origin, const Request& request, Writer& out) {
   }
   if (result_.status != Status::ok) {
     log(*origin.host, describe_request(request));
+  }
+}
+
+void Exchange::foresee(Origin& origin, const Request& request, gateway::Arrival arrival) {
+  if (request.service != service::set_attribute_single) {
+    return;
+  }
+  Writer nothing({});
+  Call call{device_,      origin,  *this,   request.instance,           0,
+            request.data, nothing, arrival, gateway::Lease::Turn::later};
+  try {
+    dispatch(request, call);
+  } catch (const Refusal&) {
+    // It is refused, and logged, in its turn.
   }
 }
 
@@ -197,7 +233,10 @@ asi::Completion Exchange::defer(const Host& host, std::string_view action) {
       return;
     }
     Exchange& self = **alive;
-    self.pending_ = nullptr;
+    if (self.debt_) {
+      self.debt_->pay();
+    }
+    self.abandon();
     if (!outcome.ok()) {
       self.result_ = {outcome.code == asi::Code::out_of_range ? Status::bad_value
                                                               : Status::object_state_conflict,

@@ -16,6 +16,8 @@ class Exchange {
 
   /// Appends the answer's data to `out`. A request that has to wait has none.
   void run(Origin& origin, const Request& request, Writer& out);
+  /// Does only what the request switches off, and says nothing. It is run in its turn later.
+  void foresee(Origin& origin, const Request& request, gateway::Arrival arrival);
   /// Ends a request that has not got as far as an object.
   void refuse(const Origin& origin, Refusal refusal);
 
@@ -24,7 +26,12 @@ class Exchange {
   /// Its status is `ok` if the request has succeeded.
   const Refusal& result() const { return result_; }
   /// Gives up waiting. The command itself goes on.
-  void abandon() { pending_ = nullptr; }
+  void abandon() {
+    pending_ = nullptr;
+    hang_up();
+  }
+  /// The host is not waiting any more, so the wait counts as its silence.
+  void hang_up() { debt_.reset(); }
 
  private:
   friend struct Call;
@@ -38,6 +45,7 @@ class Exchange {
   Refusal result_;
   bool dispatching_ = false;
   std::shared_ptr<Exchange*> pending_;  ///< completions hold it weakly
+  std::optional<gateway::Leases::Debt> debt_;
 };
 
 }  // namespace asigw::cip

@@ -8,12 +8,21 @@
 
 namespace asigw::cip {
 
+void Host::hang_up() {
+  for (auto* const box : {&short_mailbox, &long_mailbox}) {
+    if (*box) {
+      (*box)->hang_up();
+    }
+  }
+}
+
 bool Host::running() const { return std::ranges::any_of(links, &OutputLink::running); }
 
 const OutputLink* Host::link_to(const gateway::Circuit& circuit) const {
   const OutputLink* found = nullptr;
   for (const OutputLink* link : links) {
-    if (link->assembly().covers(circuit.number() - 1) && (found == nullptr || link->running())) {
+    if (link->assembly().covers(circuit.number() - 1) && !link->lapsed() &&
+        (found == nullptr || link->running())) {
       found = link;
     }
   }
@@ -23,9 +32,9 @@ const OutputLink* Host::link_to(const gateway::Circuit& circuit) const {
 std::shared_ptr<Host> Hosts::find(const std::string& peer) {
   if (!gateway::recall_host(
           hosts_, [&](const auto& host) { return host->id.peer == peer; },
-          [](const auto& host) { return host.use_count() == 1 && host->deadline == asi::never; })) {
-    hosts_.push_front(std::make_shared<Host>());
-    hosts_.front()->id = {options_.network, peer};
+          [](const auto& host) { return host.use_count() == 1 && !host->leases.any(); })) {
+    hosts_.push_front(std::make_shared<Host>(gateway::HostId{options_.network, peer},
+                                             options_.explicit_watchdog));
   }
   return hosts_.front();
 }
@@ -35,17 +44,9 @@ mailbox::Mailbox& Hosts::mailbox(Host& host, bool long_one) {
   if (box) {
     return *box;
   }
-  const auto try_claim = [this, &host, long_one](gateway::Circuit& circuit) {
-    // A command that had to wait for another starts at a read, which may come much later.
-    if (gateway_.now() - host.asked_at.at(long_one ? 1 : 0) > options_.explicit_watchdog) {
-      return false;
-    }
-    try {
-      claim(host, circuit);
-      return true;
-    } catch (const Refusal&) {
-      return false;
-    }
+  const auto try_claim = [&host](const gateway::Circuit& circuit) {
+    const OutputLink* const link = host.link_to(circuit);
+    return link == nullptr || link->running() ? &host.leases : nullptr;
   };
   return box.emplace(gateway_, host.id, try_claim,
                      long_one ? options_.long_mailbox : short_mailbox_size);
@@ -64,51 +65,9 @@ void Hosts::check_claim(const Host& host, const gateway::Circuit& circuit) {
   }
 }
 
-void Hosts::claim(Host& host, gateway::Circuit& circuit) {
-  check_claim(host, circuit);
-  circuit.claim(host.id);
-  start_watchdog(host);
-}
-
-void Hosts::wrote(Host& host) {
-  if (host.deadline != asi::never) {
-    start_watchdog(host);
-  }
-}
-
-void Hosts::start_watchdog(Host& host) {
-  host.deadline = gateway_.now() + options_.explicit_watchdog;
-  next_deadline_ = std::min(next_deadline_, host.deadline);
-}
-
-void Hosts::release_unlinked(Host& host, std::string_view why) {
-  host.deadline = asi::never;
-  for (gateway::Circuit& circuit : gateway_.circuits()) {
-    if (host.link_to(circuit) == nullptr) {
-      circuit.release(host.id, why);
-    }
-  }
-}
-
-void Hosts::release_all_unlinked(std::string_view why) {
+void Hosts::end_all_leases(std::string_view why) {
   for (const auto& host : hosts_) {
-    release_unlinked(*host, why);
-  }
-}
-
-void Hosts::expire(asi::Time now) {
-  if (now < next_deadline_) {
-    return;
-  }
-  next_deadline_ = asi::never;
-  for (const auto& host : hosts_) {
-    if (host->deadline <= now && host->running()) {
-      // Its connection has a watchdog of its own, and takes these outputs with it when it stops.
-      host->deadline = asi::never;
-    } else if (host->deadline <= now) {
-      release_unlinked(*host, "stopped writing, and explicit_watchdog_ms has passed");
-    }
-    next_deadline_ = std::min(next_deadline_, host->deadline);
+    host->leases.end(why);
   }
 }
 

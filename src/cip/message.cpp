@@ -30,6 +30,27 @@ ConstByteSpan embedded_message(ConstByteSpan data) {
   return message;
 }
 
+std::vector<ConstByteSpan> split_packet(ConstByteSpan data) {
+  Reader in(data);
+  const std::size_t count = in.u16();
+  const std::size_t table_size = 2 + 2 * count;
+  std::vector<ConstByteSpan> parts;
+  std::size_t begin = in.u16();
+  for (std::size_t n = 0; n < count; ++n) {
+    const std::size_t end = n + 1 < count ? in.u16() : data.size();
+    if (begin < table_size || end <= begin || end > data.size()) {
+      break;
+    }
+    parts.push_back(data.subspan(begin, end - begin));
+    begin = end;
+  }
+  if (count == 0 || parts.size() != count) {
+    throw Refusal{Status::bad_parameter,
+                  "the offsets in its Multiple_Service_Packet do not rise within its data"};
+  }
+  return parts;
+}
+
 }  // namespace
 
 MessageServer::MessageServer(Device& device, Origin& origin, std::function<void()> wake)
@@ -84,23 +105,9 @@ void MessageServer::start(ConstByteSpan request, std::size_t room) {
 }
 
 void MessageServer::open_packet(ConstByteSpan data) {
-  Reader in(data);
-  const std::size_t count = in.u16();
+  std::vector<ConstByteSpan> parts = split_packet(data);
+  const std::size_t count = parts.size();
   const std::size_t table_size = 2 + 2 * count;
-  std::vector<ConstByteSpan> parts;
-  std::size_t begin = in.u16();
-  for (std::size_t n = 0; n < count; ++n) {
-    const std::size_t end = n + 1 < count ? in.u16() : data.size();
-    if (begin < table_size || end <= begin || end > data.size()) {
-      break;
-    }
-    parts.push_back(data.subspan(begin, end - begin));
-    begin = end;
-  }
-  if (count == 0 || parts.size() != count) {
-    throw Refusal{Status::bad_parameter,
-                  "the offsets in its Multiple_Service_Packet do not rise within its data"};
-  }
   if (answer_header + table_size + count * min_room > out_.room()) {
     throw Refusal{Status::reply_too_large,
                   "its Multiple_Service_Packet has too many parts; send fewer at a time"};
@@ -117,12 +124,39 @@ bool MessageServer::advance() {
       run_part(parts_[done_]);
     }
     if (exchange_.waiting()) {
+      foresee_parts(std::span(parts_).subspan(done_ + 1), origin_.arrival);
       return false;
     }
     append_result();
     begun_ = false;
   }
   return true;
+}
+
+void MessageServer::foresee(ConstByteSpan request, gateway::Arrival arrival) {
+  try {
+    if (const Request outer = parse(request);
+        is_for(outer, service::unconnected_send, connection_manager_class)) {
+      request = embedded_message(outer.data);
+    }
+    const Request parsed = parse(request);
+    foresee_parts(is_for(parsed, service::multiple_service_packet, router_class)
+                      ? split_packet(parsed.data)
+                      : std::vector{request},
+                  arrival);
+  } catch (const Refusal&) {
+    // It is refused, and logged, in its turn.
+  }
+}
+
+void MessageServer::foresee_parts(std::span<const ConstByteSpan> parts, gateway::Arrival arrival) {
+  for (const ConstByteSpan part : parts) {
+    try {
+      exchange_.foresee(origin_, parse(part), arrival);
+    } catch (const Refusal&) {
+      // Likewise.
+    }
+  }
 }
 
 void MessageServer::run_part(ConstByteSpan message) {

@@ -22,12 +22,16 @@ class MessageServer {
   void start(ConstByteSpan request, std::size_t room);
   /// Goes on as far as it can, and tells whether the answer is ready.
   bool advance();
+  /// Does only what a later request switches off.
+  void foresee(ConstByteSpan request, gateway::Arrival arrival);
+  void hang_up() { exchange_.hang_up(); }
   bool waiting() const { return exchange_.waiting(); }
   ConstByteSpan answer() const { return out_.written(); }
 
  private:
   Request parse(ConstByteSpan message) const;
   void open_packet(ConstByteSpan data);
+  void foresee_parts(std::span<const ConstByteSpan> parts, gateway::Arrival arrival);
   void run_part(ConstByteSpan message);
   void append_result();
 

@@ -13,6 +13,8 @@ class Exchange;
 /// Where a request comes from. A network derives from this if its objects need to know more.
 struct Origin {
   std::shared_ptr<Host> host;
+  gateway::Arrival arrival;
+  bool connected = true;  ///< the host can still take the answer
 };
 
 /// A request without its coding.
@@ -33,6 +35,9 @@ struct Call {
   unsigned index = 0;  ///< which of its row's attributes is meant, from 0
   ConstByteSpan data;
   Writer& out;
+  gateway::Arrival arrival;
+  /// A request that is `later` only switches off.
+  gateway::Lease::Turn turn = gateway::Lease::Turn::now;
 
   /// The network's own view, for its own objects.
   template <typename Network>
@@ -40,6 +45,8 @@ struct Call {
     return static_cast<Network&>(device);
   }
   Host& host() const { return *origin.host; }
+  gateway::Sender sender() const { return {host().id, arrival}; }
+  Writing writing() const { return {host(), host().leases, arrival, turn, origin.connected}; }
   /// For an object with one instance for each circuit.
   gateway::Circuit& circuit() const { return device.gateway.circuits().at(instance - 1); }
   const asi::Master& master() const { return circuit().master(); }
@@ -48,6 +55,8 @@ struct Call {
   std::uint32_t value(std::uint32_t max) const;
   /// Holds the answer back until the completion is called. `action` is a literal for the log.
   asi::Completion defer(std::string_view action) const;
+  /// Of its circuit. Refuses if another host owns them, or this host's PLC is idle.
+  gateway::Outputs outputs() const;
   /// Refuses a host that may only read.
   void need_write_access() const;
 };
@@ -61,7 +70,15 @@ struct Attribute {
   Handler set = nullptr;
   std::size_t size = 0;  ///< what `set` takes; 0 if it checks that itself
   std::uint16_t count = 1;
+  /// Does what `set` would switch off, for a request that waits behind another.
+  Handler stop = nullptr;
 };
+
+/// An attribute whose `set` writes outputs. A request that is too old for that is refused.
+constexpr Attribute output_attribute(Attribute attribute) {
+  attribute.stop = attribute.set;
+  return attribute;
+}
 
 struct Service {
   std::uint8_t code = 0;

@@ -16,51 +16,63 @@ void for_circuits_of(Device& device, const Assembly& assembly, Visit visit) {
 
 }  // namespace
 
-OutputLink::OutputLink(Device& device, std::shared_ptr<Host> host, const Assembly& assembly)
-    : device_(device), host_(std::move(host)), assembly_(assembly) {
+OutputLink::OutputLink(Device& device, std::shared_ptr<Host> host, const Assembly& assembly,
+                       asi::Time limit, std::string_view silence)
+    : device_(device),
+      host_(std::move(host)),
+      assembly_(assembly),
+      leases_(host_->id, limit, silence) {
   for_circuits_of(device_, assembly_, [&](const gateway::Circuit& circuit) {
     if (host_->link_to(circuit) == nullptr) {
       Hosts::check_claim(*host_, circuit);
     }
   });
   for_circuits_of(device_, assembly_, [&](gateway::Circuit& circuit) {
+    leases_.claim(circuit);
     if (host_->link_to(circuit) == nullptr) {
-      // What it has set by messages would otherwise stay on, unwatched, while it is idle.
-      circuit.switch_off(host_->id, "has opened an I/O connection, which starts idle");
+      // What it has set by messages would otherwise stay on while its PLC is idle.
+      host_->leases.end(circuit, "has opened an I/O connection, which starts idle");
     }
-    circuit.claim(host_->id);
   });
   host_->links.push_back(this);
 }
 
 OutputLink::~OutputLink() {
   std::erase(host_->links, this);
-  for_circuits_of(device_, assembly_, [&](gateway::Circuit& circuit) {
-    if (host_->link_to(circuit) == nullptr) {
-      circuit.release(host_->id, why_);
-    } else {
-      circuit.switch_off(host_->id, why_);
-    }
-  });
-  if (!host_->running()) {
-    device_.hosts.release_unlinked(*host_, why_);
-  }
+  leases_.end(why_);
+  end_leases_of_messages(why_);
 }
 
-void OutputLink::run(ConstByteSpan data) {
-  running_ = true;
-  device_.write_assembly(assembly_, *host_, data);
-}
-
-void OutputLink::idle() {
-  if (!std::exchange(running_, false)) {
-    return;
-  }
+void OutputLink::end_leases_of_messages(std::string_view why) {
   for_circuits_of(device_, assembly_,
-                  [&](gateway::Circuit& circuit) { circuit.switch_off(host_->id, went_idle); });
+                  [&](const gateway::Circuit& circuit) { host_->leases.end(circuit, why); });
   if (!host_->running()) {
-    device_.hosts.release_unlinked(*host_, went_idle);
+    host_->leases.end(why);
+    host_->leases.excuse_until(asi::Time::min());
   }
+}
+
+void OutputLink::heard(gateway::Arrival arrival) {
+  leases_.heard(arrival);
+  leases_.excuse_until(asi::Time::min());
+  if (running_) {
+    host_->leases.excuse_until(
+        std::max(host_->leases.excused_until(), arrival.earliest + leases_.limit()));
+  }
+}
+
+void OutputLink::run(ConstByteSpan data, gateway::Arrival arrival) {
+  running_ = true;
+  heard(arrival);
+  device_.write_assembly(assembly_, {*host_, leases_, arrival}, data);
+}
+
+void OutputLink::idle(gateway::Arrival arrival) {
+  if (std::exchange(running_, false)) {
+    leases_.switch_off(went_idle);
+    end_leases_of_messages(went_idle);
+  }
+  heard(arrival);
 }
 
 }  // namespace asigw::cip

@@ -54,7 +54,7 @@ std::string_view Engine::file() const {
 
 void Engine::erase(Done done) {
   if (!loader_.busy()) {
-    gateway_.control().set_flags(flag::run, 0, [](const asi::Outcome& /*a stop never fails*/) {});
+    gateway_.control().stop();
   }
   loader_.erase([this, done = std::move(done)](const std::string& failure) {
     if (failure.empty()) {
@@ -113,11 +113,16 @@ bool Engine::supervise() {
   }
   if (!run && std::exchange(holds_outputs_, false)) {
     for (gateway::Circuit* circuit : circuits_) {
-      circuit->claim_for_program({});
+      circuit->return_program_outputs();
     }
   }
   if (!run || !loader_.program() || status_.state == State::failed) {
     return false;
+  }
+  if (exchange_ && exchange_->lapsed()) {
+    report(Severity::warning, "control_halted",
+           "is halted and its outputs are off: the gateway did not call it in time");
+    halt(State::waiting, {});
   }
   const Obstacle obstacle = find_obstacle();
   if (obstacle.circuit != nullptr && obstacle != obstacle_) {
@@ -218,7 +223,8 @@ bool Engine::take_claims() {
     }
   }
   for (gateway::Circuit* circuit : circuits_) {
-    circuit->claim_for_program(mask_of(answer_.claims[circuit->number() - 1]));
+    exchange_->claim(*circuit, mask_of(answer_.claims[circuit->number() - 1]),
+                     2 * options_.watchdog + lease_margin);
   }
   holds_outputs_ = true;
   status_.state = State::running;
@@ -250,13 +256,8 @@ void Engine::check_watchdog() {
 }
 
 void Engine::halt(State state, std::string reason) {
-  if (process_) {
-    for (gateway::Circuit* circuit : circuits_) {
-      circuit->clear_program_outputs();
-    }
-    process_.reset();
-    exchange_.reset();
-  }
+  exchange_.reset();
+  process_.reset();
   obstacle_ = {};
   status_.state = state;
   status_.reason = std::move(reason);

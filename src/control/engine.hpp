@@ -12,6 +12,8 @@ class Engine final : public FrontEnd, private gateway::ControlEngine {
  public:
   /// No two starts are closer than this, however often a host resets or a slave comes and goes.
   static constexpr asi::Time start_interval = std::chrono::milliseconds(100);
+  /// Its lease lasts this much longer than two calls can take, so that the watchdog speaks first.
+  static constexpr asi::Time lease_margin = std::chrono::seconds(1);
 
   /// Reads the stored program and the retained bytes, which blocks.
   Engine(gateway::Gateway& gateway, Options options, Disk disk, Launch launch);

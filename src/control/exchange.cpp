@@ -32,14 +32,13 @@ void show_circuit(const asi::Master& master, asigw_circuit& view) {
   view.execution_flags = master.execution_flags();
 }
 
-void take_outputs(const asigw_circuit& view, gateway::Circuit& circuit) {
-  asi::Nibbles bits;
+void take_outputs(const asigw_circuit& view, const gateway::Outputs& outputs) {
   for (const asi::SlaveAddress address : asi::SlaveList::operating()) {
-    bits[address] = view.outputs[address.index()];
+    outputs.set(address, view.outputs[address.index()]);
+    for (unsigned channel = 0; !address.is_b() && channel < 4; ++channel) {
+      outputs.set_word(address, channel, view.analog_outputs[address.number()][channel]);
+    }
   }
-  asi::WordTable words;
-  std::memcpy(words.data(), view.analog_outputs, sizeof words);
-  circuit.set_program_outputs(bits, words);
 }
 
 void put_counter(std::span<std::uint8_t> flags, std::size_t n, std::uint16_t value) {
@@ -62,10 +61,20 @@ asi::OutputMask mask_of(const wire::Claims& claims) {
 Exchange::Exchange(gateway::Gateway& gateway, Retained::Bytes& retained, const std::string& name)
     : gateway_(gateway),
       retained_(retained),
-      commands_(gateway, {"AS-i Control", name}, [](gateway::Circuit&) { return false; }),
+      host_{"AS-i Control", name},
+      commands_(gateway, host_, [](const gateway::Circuit&) { return nullptr; }),
       started_at_(gateway.now()) {}
 
+void Exchange::claim(gateway::Circuit& circuit, const asi::OutputMask& outputs, asi::Time limit) {
+  leases_.at(circuit.number() - 1) = circuit.claim_for_program(host_, outputs, limit);
+  // Starting may take longer than a cycle.
+  called_ = gateway::Arrival::at(gateway_.now());
+}
+
+bool Exchange::lapsed() const { return std::ranges::any_of(leases_, &gateway::Lease::lapsed); }
+
 const wire::Call& Exchange::next_call() {
+  called_ = {gateway_.now(), asi::never};
   asigw_image& image = call_.image;
   image.time_us = (gateway_.now() - started_at_).count();
   image.cycle = calls_++;
@@ -102,8 +111,8 @@ void Exchange::show_counters() {
 }
 
 void Exchange::take(const wire::Answer& answer) {
-  for (gateway::Circuit& circuit : gateway_.circuits()) {
-    take_outputs(answer.image.circuits[circuit.number() - 1], circuit);
+  for (std::size_t n = 0; n < gateway_.circuits().size(); ++n) {
+    take_outputs(answer.image.circuits[n], leases_.at(n).write(called_));
   }
   take_memory(answer.image);
   run_command(answer.request);
@@ -130,7 +139,7 @@ void Exchange::run_command(const wire::Message& request) {
     return;
   }
   command_running_ = true;
-  commands_.execute(std::span(request.bytes).first(request.size), response_.bytes.size(),
+  commands_.execute(std::span(request.bytes).first(request.size), called_, response_.bytes.size(),
                     [this](mailbox::ConstByteSpan response) {
                       std::ranges::copy(response, response_.bytes.begin());
                       response_.size = static_cast<std::uint32_t>(response.size());

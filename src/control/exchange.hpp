@@ -12,6 +12,10 @@ class Exchange {
   Exchange(const Exchange&) = delete;
   Exchange& operator=(const Exchange&) = delete;
 
+  /// The program's outputs go off when this object is destroyed, or has heard nothing for `limit`.
+  void claim(gateway::Circuit& circuit, const asi::OutputMask& outputs, asi::Time limit);
+  bool lapsed() const;
+
   const wire::Call& next_call();
   /// The answer to the last call: its outputs, flags, counters, retained bytes and command.
   void take(const wire::Answer& answer);
@@ -23,7 +27,11 @@ class Exchange {
 
   gateway::Gateway& gateway_;
   Retained::Bytes& retained_;
+  gateway::HostId host_;
   mailbox::CommandInterface commands_;
+  std::array<gateway::Lease, store::max_circuits> leases_;
+  /// An answer is as old as the inputs that it was made from.
+  gateway::Arrival called_;
   asi::Time started_at_;
   std::uint64_t calls_ = 0;
   wire::Call call_;

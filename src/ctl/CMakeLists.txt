@@ -9,7 +9,7 @@ asigw_module(ctl
     compile.cpp control_commands.cpp
     record_commands.cpp sim_commands.cpp status_command.cpp table.cpp
   USES asigw_gateway CLI11::CLI11
-  PRIVATE asigw_asio asigw_control PkgConfig::libmodbus)
+  PRIVATE asigw_asio asigw_control asigw_modbus PkgConfig::libmodbus)
 target_include_directories(asigw_ctl PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
 add_executable(asigwctl main.cpp)

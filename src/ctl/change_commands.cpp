@@ -51,6 +51,18 @@ void test_outputs(const Context& context, const TestOptions& options) {
   context.circuit_request("DELETE", "/test");
 }
 
+void adjust_watchdog(const Context& context) {
+  if (!context.values.empty()) {
+    context.request("PUT", "/watchdog", {{"watchdog_ms", context.values.front()}});
+  }
+  if (const json answer = context.request("GET", "/watchdog"); !context.show(answer)) {
+    const json& ms = answer.at("watchdog_ms");
+    std::cout << (ms == 0 ? "off: outputs stay on if their Modbus host falls silent"
+                          : ms.dump() + " ms")
+              << '\n';
+  }
+}
+
 }  // namespace
 
 void add_change_commands(CLI::App& app, Context& context) {
@@ -115,6 +127,11 @@ void add_change_commands(CLI::App& app, Context& context) {
   command->add_option("--channel", test->channel, "Set this 16-bit channel, from 1");
   command->add_option("--seconds", test->seconds, "Only for so long");
   command->callback([&context, test] { test_outputs(context, *test); });
+
+  command = app.add_subcommand("watchdog", "Show the Modbus watchdog time, or set and store it");
+  command->add_option("MS", context.values, "10 to 9990 in steps of 10, or 0 for off")
+      ->expected(0, 1);
+  command->callback([&] { adjust_watchdog(context); });
 
   app.add_subcommand("reset-counters", "Reset the error counts that people see")->callback([&] {
     context.show(context.circuit_request("POST", "/reset-counters"));

@@ -9,6 +9,7 @@
 #include "ctl/commands.hpp"
 #include "ctl/import.hpp"
 #include "ctl/table.hpp"
+#include "modbus/settings.hpp"
 
 namespace asigw::ctl {
 namespace {
@@ -20,7 +21,7 @@ void restore(const Context& context) {
     throw Failure(EX_NOINPUT, context.value + ": there is no such file");
   }
   try {
-    const store::Backup backup = store::Backup::decode(*content);
+    const store::Backup backup = store::Backup::decode(*content, {&modbus::watchdog_limit, 1});
     if (context.flag) {
       std::cout << backup.encode();
       return;

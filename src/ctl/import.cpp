@@ -8,7 +8,8 @@
 
 #include "asi/flags.hpp"
 #include "ctl/client.hpp"
-#include "gateway/register_layout.hpp"
+#include "modbus/register_layout.hpp"
+#include "modbus/settings.hpp"
 
 namespace asigw::ctl {
 namespace {
@@ -55,7 +56,7 @@ class RemoteGateway {
     asi::SlaveList list;
     std::size_t word = 0;
     for (const std::uint16_t value : read(reference, 4)) {
-      gateway::set_list_word(list, word++, value);
+      modbus::set_list_word(list, word++, value);
     }
     return list;
   }
@@ -78,7 +79,7 @@ class RemoteGateway {
 asi::Projection read_projection(RemoteGateway& remote, unsigned shift) {
   const Registers flags = remote.read(4225 + shift, 2);
   asi::Nibbles parameters{};
-  gateway::unpack_nibbles(
+  modbus::unpack_nibbles(
       0, remote.read(4385 + shift, 16),
       [&](asi::SlaveAddress address, std::uint8_t value) { parameters[address] = value; });
   const Registers profiles = remote.read(4401 + shift, 64);
@@ -109,7 +110,7 @@ store::Backup import_settings(const std::string& host) {
     projection = read_projection(remote, shift);
     ++backup.circuits;
   }
-  backup.settings.values[std::string(store::modbus_watchdog_setting)] = remote.read(2087, 1)[0];
+  backup.settings.values[std::string(modbus::watchdog_setting)] = remote.read(2087, 1)[0];
   return backup;
 }
 

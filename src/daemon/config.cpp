@@ -6,10 +6,12 @@
 #include <nlohmann/json.hpp>
 
 #include "base/json_file.hpp"
+#include "cip/assembly.hpp"
 #include "daemon/slave_spec.hpp"
 #include "devicenet/server.hpp"
 #include "enip/server.hpp"
 #include "modbus/server.hpp"
+#include "modbus/settings.hpp"
 #include "profibus/server.hpp"
 #include "store/asi_json.hpp"
 
@@ -21,13 +23,16 @@ using base::JsonField;
 struct FrontEndSection {
   std::string_view key;
   gateway::ConfigureFrontEnd configure;
+  std::span<const gateway::SignalColumn> (*signal_columns)() = nullptr;
+  std::span<const store::ValueLimit> backup_limits;
 };
 
 constexpr std::array front_end_sections = {
-    FrontEndSection{"modbus", modbus::configure},
-    FrontEndSection{"ethernet_ip", enip::configure},
+    FrontEndSection{
+        "modbus", modbus::configure, modbus::signal_columns, {&modbus::watchdog_limit, 1}},
+    FrontEndSection{"ethernet_ip", enip::configure, cip::signal_columns},
     FrontEndSection{"devicenet", devicenet::configure},
-    FrontEndSection{"profibus", profibus::configure},
+    FrontEndSection{"profibus", profibus::configure, profibus::signal_columns},
 };
 
 SimulatedLine read_simulated_line(const JsonField& input) {
@@ -214,6 +219,24 @@ Config parse_config(std::string_view bytes) {
 
 Config load_config(const std::filesystem::path& file) {
   return base::read_json_file(file, parse_config);
+}
+
+std::vector<gateway::SignalColumn> signal_columns() {
+  std::vector<gateway::SignalColumn> columns;
+  for (const FrontEndSection& section : front_end_sections) {
+    if (section.signal_columns != nullptr) {
+      std::ranges::copy(section.signal_columns(), std::back_inserter(columns));
+    }
+  }
+  return columns;
+}
+
+std::vector<store::ValueLimit> backup_limits() {
+  std::vector<store::ValueLimit> limits;
+  for (const FrontEndSection& section : front_end_sections) {
+    std::ranges::copy(section.backup_limits, std::back_inserter(limits));
+  }
+  return limits;
 }
 
 }  // namespace asigw::daemon

@@ -8,10 +8,12 @@
 #include "control/options.hpp"
 #include "daemon/realtime.hpp"
 #include "gateway/runtime.hpp"
+#include "gateway/signals.hpp"
 #include "hal/line_driver.hpp"
 #include "http/options.hpp"
 #include "panel/hardware.hpp"
 #include "sim/slave.hpp"
+#include "store/backup.hpp"
 
 namespace asigw::daemon {
 
@@ -52,6 +54,10 @@ struct Config {
   std::vector<CircuitConfig> circuits;
   std::vector<gateway::FrontEndFactory> front_ends;
 };
+
+// Of all front ends, configured or not.
+std::vector<gateway::SignalColumn> signal_columns();
+std::vector<store::ValueLimit> backup_limits();
 
 /// Both throw base::InputError. The second puts the file's name first in the message.
 Config parse_config(std::string_view bytes);

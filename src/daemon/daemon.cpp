@@ -1,7 +1,9 @@
 #include "daemon/daemon.hpp"
 
+#include <sys/time.h>
 #include <sysexits.h>
 #include <systemd/sd-daemon.h>
+#include <unistd.h>
 
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/signal_set.hpp>
@@ -26,7 +28,15 @@ using boost::system::error_code;
 using store::Severity;
 
 /// The lines need a few milliseconds to stop. This is for a disk that hangs.
-constexpr asi::Time shutdown_limit = 3s;
+constexpr asi::Time shutdown_limit = 2s;
+
+/// A worker that is stuck in the kernel cannot be joined. Every file is written so that it
+/// survives this.
+void exit_soon() {
+  std::signal(SIGALRM, [](int) { ::_exit(EX_OK); });
+  const itimerval half_a_second{.it_value = {.tv_usec = 500'000}};
+  ::setitimer(ITIMER_REAL, &half_a_second, nullptr);
+}
 
 asi::Time steady_now() {
   return std::chrono::duration_cast<asi::Time>(std::chrono::steady_clock::now().time_since_epoch());
@@ -41,7 +51,7 @@ class Daemon {
         history_(std::chrono::system_clock::now, log, file_system_, config.state_dir,
                  disk_.offload_from(io_)),
         files_(file_system_, config.state_dir, config.mirror_dir),
-        store_(files_, disk_.offload_from(io_), events_),
+        store_(files_, disk_.offload_from(io_), mirror_.offload_from(io_), events_),
         gateway_(steady_now, store_, events_),
         lines_(runtime_, config.circuits) {
     front_ends_.push_back(std::make_unique<control::Engine>(
@@ -56,8 +66,11 @@ class Daemon {
     }
   }
 
-  /// The worker ends first, since its jobs use the other members.
-  ~Daemon() { disk_.finish(); }
+  /// The workers end first, since their jobs use the other members.
+  ~Daemon() {
+    disk_.finish();
+    mirror_.finish();
+  }
 
   void run() {
     signals_.async_wait([this](error_code, int) { shut_down(); });
@@ -102,22 +115,39 @@ class Daemon {
       return;
     }
     events_.flush(asi::never);
-    if (gateway_.stopped()) {
-      gateway_.report(Severity::info, "stopped", "outputs cleared; stopped");
-    } else {
-      gateway_.report(Severity::error, "stopped",
-                      "stopped without waiting any longer for a line or the disk");
-    }
+    report_stop();
     history_.flush();
+    exit_soon();
     io_.stop();
   }
 
+  void report_stop() {
+    bool cleared = true;
+    for (gateway::Circuit& circuit : gateway_.circuits()) {
+      const asi::SlaveList slaves = circuit.master().driving();
+      if (!slaves.empty()) {
+        cleared = false;
+        circuit.report(
+            Severity::error, "off_unconfirmed",
+            "outputs may still be on, as these slaves did not answer: " + slaves.to_string());
+      }
+    }
+    const std::string outputs = cleared ? "outputs cleared; " : "";
+    if (gateway_.stopped()) {
+      gateway_.report(Severity::info, "stopped", outputs + "stopped");
+    } else {
+      gateway_.report(Severity::error, "stopped",
+                      outputs + "stopped without waiting any longer for a line or the disk");
+    }
+  }
+
   base::Descriptor lock_;
-  // One thread runs the loop, and only the disk's worker posts to it from outside.
+  // One thread runs the loop, and only the workers post to it from outside.
   asio::io_context io_{BOOST_ASIO_CONCURRENCY_HINT_UNSAFE_IO};
   asio::signal_set signals_{io_, SIGTERM, SIGINT, SIGHUP};
   base::FileSystem file_system_;
   Worker disk_;
+  Worker mirror_;
   store::History history_;
   RateLimit events_{steady_now, history_};
   store::SettingsFiles files_;

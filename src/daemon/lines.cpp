@@ -66,6 +66,7 @@ void Lines::poll_all() {
 
 void Lines::poll_due() {
   const asi::Time now = runtime_.gateway.now();
+  timekeeper_.beat(now);
   asi::Time next = asi::never;
   for (Line& line : lines_) {
     if (line.due <= now) {

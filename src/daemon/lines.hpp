@@ -6,13 +6,14 @@
 #include <memory>
 
 #include "daemon/config.hpp"
+#include "daemon/timekeeper.hpp"
 #include "daemon/uio_device.hpp"
 #include "sim/core_model.hpp"
 
 namespace asigw::daemon {
 
 /// The circuits' lines. It adds a circuit to the gateway for each, and polls that circuit when its
-/// line interrupts, and in any case every `poll_interval`.
+/// line interrupts, and in any case every `poll_interval`. That timer is the loop's pulse too.
 class Lines {
  public:
   Lines(gateway::Runtime& runtime, const std::vector<CircuitConfig>& circuits);
@@ -38,6 +39,7 @@ class Lines {
 
   gateway::Runtime& runtime_;
   boost::asio::steady_timer timer_;
+  Timekeeper timekeeper_{runtime_};
   std::map<std::filesystem::path, std::shared_ptr<UioDevice>> devices_;
   std::deque<Line> lines_;
 };

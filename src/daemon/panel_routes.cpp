@@ -3,6 +3,9 @@
 namespace asigw::daemon {
 namespace {
 
+/// By then the person has given up, and the press could start an output test.
+constexpr asi::Time max_press_age = std::chrono::seconds(1);
+
 nlohmann::json describe_panel(const panel::View& view) {
   nlohmann::json leds;
   for (std::size_t n = 0; n < view.leds.size(); ++n) {
@@ -26,6 +29,12 @@ void add_panel_routes(api::Router& router, api::LiveStream& live, panel::Panel& 
     const nlohmann::json body = request.json();
     const base::JsonField input(body);
     input.allow_keys({"down"});
+    const gateway::Arrival arrival =
+        request.caller.arrival.value_or(gateway::Arrival::at(request.gateway.now()));
+    if (input.at("down").boolean() &&
+        gateway::too_old(arrival, max_press_age, request.gateway.now())) {
+      throw api::HttpError(409, "the press had waited too long for the gateway; press again");
+    }
     panel.set_button(static_cast<panel::Button>(name - panel::button_names.begin()),
                      input.at("down").boolean(), request.caller.source());
     return describe_panel(panel.view());

@@ -22,13 +22,15 @@ Tools::Tools(gateway::Runtime& runtime, const Config& config, const store::Histo
       access_(router_, workshop_, worker_.offload_from(runtime.io)),
       alarm_(runtime, [this] { tick(); }) {
   api::add_status_routes(router_, workshop_);
-  api::add_change_routes(router_, workshop_);
+  api::add_change_routes(router_, workshop_, backup_limits());
+  api::add_watchdog_routes(router_, workshop_);
+  live_.add_source("watchdog", [&runtime] { return api::describe_watchdog(runtime.gateway); });
   api::add_control_routes(router_, workshop_);
   live_.add_source("control", [&runtime] { return api::describe_control(runtime.gateway); });
   api::add_record_routes(router_, history);
   api::add_web_routes(router_);
   api::add_metrics(router_);
-  api::add_tags(router_);
+  api::add_tags(router_, signal_columns());
   add_sim_routes(router_, workshop_, find_simulator);
   add_panel_routes(router_, live_, panel_);
 

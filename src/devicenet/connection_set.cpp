@@ -12,6 +12,7 @@ using cip::Status;
 constexpr std::uint16_t default_message_rate_ms = 2500;
 /// Until its first message, an I/O connection has at least this long.
 constexpr asi::Time first_message_time = std::chrono::seconds(10);
+constexpr std::string_view timed_out = "fell silent, and its connection timed out";
 constexpr unsigned strobe_or_multicast = 0x0C;
 constexpr std::array<std::string_view, 3> path_settings = {"poll_inputs", "outputs",
                                                            "change_inputs"};
@@ -115,7 +116,8 @@ void ConnectionSet::remove(Connection& connection, std::string_view why) {
     choice_ &= ~choice::messages;
   }
   if (choice_ == 0 && host_) {
-    device_.hosts.release_unlinked(*host_, why);
+    host_->leases.end(why);
+    host_->hang_up();
     host_ = nullptr;
     presence_ = nullptr;
     master_ = nobody;
@@ -136,7 +138,18 @@ void ConnectionSet::drop_outputs(std::string_view why) {
 }
 
 cip::OutputLink& ConnectionSet::output_link() {
-  return link_ ? *link_ : link_.emplace(device_, host_, assembly(IoPath::outputs));
+  if (link_ && link_->lapsed()) {
+    link_.reset();
+  }
+  const Connection* const watching = watcher();
+  const asi::Time limit =
+      watching != nullptr ? watching->timeout() : device_.options.explicit_watchdog;
+  cip::OutputLink& link =
+      link_ ? *link_ : link_.emplace(device_, host_, assembly(IoPath::outputs), limit, timed_out);
+  link.set_limit(limit, watching != nullptr
+                            ? timed_out
+                            : "has no expected packet rate, and explicit_watchdog_ms has passed");
+  return link;
 }
 
 void ConnectionSet::establish(Connection& connection, std::uint16_t rate_ms) {
@@ -144,10 +157,10 @@ void ConnectionSet::establish(Connection& connection, std::uint16_t rate_ms) {
   if (&connection == &unasked && rate_ms != 0 && rate_ms < connection.inhibit_ms) {
     throw Refusal{Status::bad_value, "make the rate no shorter than the inhibit time"};
   }
-  const bool fresh = !connection.established() || (&connection == &poll && !link_);
+  const bool fresh =
+      !connection.established() || (&connection == &poll && (!link_ || link_->lapsed()));
   if (&connection == &poll && fresh) {
-    output_link();
-    outputs_heard_ = now + first_message_time;
+    output_link().await(now + first_message_time);
   }
   // Not every scanner configures the way in for outputs when it has only change of state.
   const bool implied = &connection == &unasked && (choice_ & choice::poll) == 0;
@@ -168,6 +181,12 @@ void ConnectionSet::establish(Connection& connection, std::uint16_t rate_ms) {
   } else if (fresh && &connection != &messages) {
     connection.deadline = std::max(connection.deadline, now + first_message_time);
   }
+  if (link_ && !link_->lapsed() && &connection != &messages) {
+    cip::OutputLink& link = output_link();
+    if (watcher() == &connection) {
+      link.await(connection.deadline);
+    }
+  }
   if (fresh && &connection != &messages) {
     report("established its I/O connection to input " +
            std::to_string(connection.inputs->instance) + " (" +
@@ -183,22 +202,22 @@ void ConnectionSet::heard_request(asi::Time now) {
   messages.heard(now);
 }
 
-void ConnectionSet::heard_outputs(asi::Time now) {
-  poll.heard(now);
-  outputs_heard_ = now;
+void ConnectionSet::heard_acknowledge(gateway::Arrival arrival) {
+  unasked.heard(arrival.earliest);
+  if (link_ && watcher() == &unasked) {
+    link_->heard(arrival);
+  }
 }
 
-/// When outputs go off that no connection's watchdog looks after.
-asi::Time ConnectionSet::unwatched_deadline() const {
-  const bool watched = poll.deadline != asi::never ||
-                       ((choice_ & choice::poll) == 0 && unasked.deadline != asi::never);
-  return link_ && !watched ? outputs_heard_ + device_.options.explicit_watchdog : asi::never;
+/// The connection whose watchdog time is the limit of the outputs, if any has one.
+const Connection* ConnectionSet::watcher() const {
+  if (poll.deadline != asi::never) {
+    return &poll;
+  }
+  return (choice_ & choice::poll) == 0 && unasked.deadline != asi::never ? &unasked : nullptr;
 }
 
 void ConnectionSet::run(asi::Time now) {
-  if (unwatched_deadline() <= now) {
-    drop_outputs("has no expected packet rate, and explicit_watchdog_ms has passed");
-  }
   for (Connection* const connection : {&poll, &unasked, &messages}) {
     if (connection->deadline <= now) {
       time_out(*connection);
@@ -207,7 +226,7 @@ void ConnectionSet::run(asi::Time now) {
 }
 
 void ConnectionSet::time_out(Connection& connection) {
-  constexpr std::string_view why = "fell silent, and its connection timed out";
+  constexpr std::string_view why = timed_out;
   report(std::string(why) + (&connection == &messages ? " (explicit)" : " (I/O)"));
   connection.deadline = asi::never;
   connection.state = &connection == &messages ? State::deferred_delete : State::timed_out;
@@ -224,7 +243,7 @@ void ConnectionSet::time_out(Connection& connection) {
 }
 
 asi::Time ConnectionSet::next_deadline() const {
-  return std::min({messages.deadline, poll.deadline, unasked.deadline, unwatched_deadline()});
+  return std::min({messages.deadline, poll.deadline, unasked.deadline});
 }
 
 bool ConnectionSet::has(std::uint32_t instance) const {

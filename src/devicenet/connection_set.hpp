@@ -32,10 +32,9 @@ struct Connection {
   const cip::Assembly* inputs = nullptr;  ///< from when it is established
 
   bool established() const { return state == State::established; }
+  asi::Time timeout() const { return 4 * std::chrono::milliseconds(rate_ms); }
   /// Reloads the watchdog.
-  void heard(asi::Time now) {
-    deadline = rate_ms == 0 ? asi::never : now + 4 * std::chrono::milliseconds(rate_ms);
-  }
+  void heard(asi::Time now) { deadline = rate_ms == 0 ? asi::never : now + timeout(); }
 };
 
 /// The stored choices of assemblies.
@@ -62,7 +61,7 @@ class ConnectionSet {
   void remove_all(std::string_view why);
 
   void heard_request(asi::Time now);
-  void heard_outputs(asi::Time now);
+  void heard_acknowledge(gateway::Arrival arrival);
   void run(asi::Time now);
   asi::Time next_deadline() const;
 
@@ -95,7 +94,7 @@ class ConnectionSet {
   unsigned factory_instance(IoPath path) const;
   void time_out(Connection& connection);
   void drop_outputs(std::string_view why);
-  asi::Time unwatched_deadline() const;
+  const Connection* watcher() const;
   void report(const std::string& text);
 
   cip::Device& device_;
@@ -105,7 +104,6 @@ class ConnectionSet {
   std::shared_ptr<const gateway::HostId> presence_;
   const cip::Assembly* outputs_ = nullptr;
   std::optional<cip::OutputLink> link_;
-  asi::Time outputs_heard_{};
 };
 
 }  // namespace asigw::devicenet

@@ -28,7 +28,8 @@ bool IoExchange::may_complain(asi::Time now) {
   return may;
 }
 
-void IoExchange::take_poll(ConstByteSpan frame, asi::Time now) {
+void IoExchange::take_poll(ConstByteSpan frame, gateway::Arrival arrival) {
+  const asi::Time now = arrival.earliest;
   if (!connections_.poll.established()) {
     assembler_.abandon();
     return;
@@ -37,10 +38,10 @@ void IoExchange::take_poll(ConstByteSpan frame, asi::Time now) {
   if (result == IoAssembler::Result::broken && may_complain(now)) {
     device_.warn("poll_dropped", "dropped outputs: a fragment is lost, repeated or out of order");
   }
-  if (result != IoAssembler::Result::complete || !apply_outputs(assembler_.message(), now)) {
+  if (result != IoAssembler::Result::complete || !apply_outputs(assembler_.message(), arrival)) {
     return;
   }
-  connections_.heard_outputs(now);
+  connections_.poll.heard(now);
   if ((connections_.choice() & choice::poll) != 0) {
     Buffer buffer;
     send_fragments(send_, poll_answer_id(mac_id_), read_inputs(connections_.poll, buffer));
@@ -50,7 +51,8 @@ void IoExchange::take_poll(ConstByteSpan frame, asi::Time now) {
 }
 
 /// What is refused gets no answer, so that the scanner reports a fault.
-bool IoExchange::apply_outputs(ConstByteSpan data, asi::Time now) {
+bool IoExchange::apply_outputs(ConstByteSpan data, gateway::Arrival arrival) {
+  const asi::Time now = arrival.latest;
   const cip::Assembly& outputs = connections_.assembly(IoPath::outputs);
   if (!data.empty() && data.size() != outputs.size) {
     if (may_complain(now)) {
@@ -63,7 +65,7 @@ bool IoExchange::apply_outputs(ConstByteSpan data, asi::Time now) {
   }
   try {
     cip::OutputLink& link = connections_.output_link();
-    data.empty() ? link.idle() : link.run(data);
+    data.empty() ? link.idle(arrival) : link.run(data, arrival);
     return true;
   } catch (const cip::Refusal& refusal) {
     if (may_complain(now)) {
@@ -79,9 +81,9 @@ ConstByteSpan IoExchange::read_inputs(const Connection& connection, Buffer& buff
   return out.written();
 }
 
-void IoExchange::take_acknowledge(asi::Time now) {
+void IoExchange::take_acknowledge(gateway::Arrival arrival) {
   if (connections_.unasked.established() && connections_.acknowledged()) {
-    connections_.unasked.heard(now);
+    connections_.heard_acknowledge(arrival);
     retry_at_ = asi::never;
   }
 }

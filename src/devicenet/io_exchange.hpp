@@ -15,8 +15,8 @@ class IoExchange {
   /// The change-of-state or cyclic connection has a new rate, and sends its inputs at once.
   void produce_now();
 
-  void take_poll(ConstByteSpan frame, asi::Time now);
-  void take_acknowledge(asi::Time now);
+  void take_poll(ConstByteSpan frame, gateway::Arrival arrival);
+  void take_acknowledge(gateway::Arrival arrival);
   void frames_lost() { assembler_.abandon(); }
   void run(asi::Time now);
   asi::Time next_deadline() const;
@@ -28,7 +28,7 @@ class IoExchange {
  private:
   using Buffer = std::array<std::uint8_t, cip::max_assembly_size>;
 
-  bool apply_outputs(ConstByteSpan data, asi::Time now);
+  bool apply_outputs(ConstByteSpan data, gateway::Arrival arrival);
   ConstByteSpan read_inputs(const Connection& connection, Buffer& buffer);
   asi::Time transmit(asi::Time now);
   bool may_complain(asi::Time now);

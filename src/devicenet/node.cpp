@@ -59,6 +59,9 @@ Node::Node(gateway::Gateway& model, Options configured, SendFrame send, std::fun
                                              std::string(why));
                }),
       exchange_(*this, [this, wake = std::move(wake)] {
+        if (connections.messages.established()) {
+          connections.messages.heard(gateway.now());
+        }
         answer_request();
         wake();
       }) {
@@ -87,7 +90,7 @@ void Node::leave(Phase next, std::string_view why) {
   exchange_.abandon();
   channel_.reset(0);
   connections.remove_all(why);
-  hosts.release_all_unlinked(why);
+  hosts.end_all_leases(why);
 }
 
 void Node::link_down(std::string_view why) {
@@ -121,7 +124,7 @@ std::uint16_t Node::status_word() const {
          (gateway.store().failure().empty() ? 0 : major_recoverable_fault);
 }
 
-void Node::take_frame(const CanFrame& frame) {
+void Node::take_frame(const CanFrame& frame, gateway::Arrival arrival) {
   const auto message = static_cast<Message>(frame.id & 7);
   if (frame.id != id_of(message, mac_id_) ||
       (phase_ != Phase::checking && phase_ != Phase::online)) {
@@ -134,16 +137,18 @@ void Node::take_frame(const CanFrame& frame) {
   if (phase_ != Phase::online || restart_at_ != asi::never) {
     return;
   }
-  const asi::Time now = gateway.refresh();
+  gateway.refresh();
+  // A frame that came after its connection's time was up revives nothing.
+  connections.run(arrival.earliest);
   if (message == Message::poll) {
-    io.take_poll(frame.bytes(), now);
+    io.take_poll(frame.bytes(), arrival);
   } else if (message == Message::acknowledge) {
-    io.take_acknowledge(now);
+    io.take_acknowledge(arrival);
   } else if (message == Message::unconnected_request) {
-    take_unconnected(frame.bytes());
+    take_unconnected(frame.bytes(), arrival);
   } else if (message == Message::request && frame.size != 0 &&
              connections.messages.state != State::absent) {
-    take_request(frame.bytes(), now);
+    take_request(frame.bytes(), arrival);
   }
 }
 
@@ -171,12 +176,12 @@ void Node::take_check(ConstByteSpan data) {
   leave(Phase::duplicate, "was cut off by a duplicate MAC ID");
 }
 
-void Node::take_unconnected(ConstByteSpan data) {
+void Node::take_unconnected(ConstByteSpan data, gateway::Arrival arrival) {
   if (data.empty() || (data[0] & 0x80) != 0 || !is_request(data.subspan(1))) {
     return;
   }
   const unsigned sender = data[0] & mac_bits;
-  Origin origin{{hosts.find(std::to_string(sender))}, sender};
+  Origin origin{{hosts.find(std::to_string(sender)), arrival}, sender};
   cip::Exchange exchange(*this, nullptr);
   std::array<std::uint8_t, 7> body{};
   cip::Writer out(body);
@@ -197,7 +202,8 @@ void Node::take_unconnected(ConstByteSpan data) {
   }));
 }
 
-void Node::take_request(ConstByteSpan frame, asi::Time now) {
+void Node::take_request(ConstByteSpan frame, gateway::Arrival arrival) {
+  const asi::Time now = gateway.now();
   connections.heard_request(now);
   const auto body = channel_.take(frame, now);
   if (!body) {
@@ -206,11 +212,14 @@ void Node::take_request(ConstByteSpan frame, asi::Time now) {
   // A master that asks again has stopped waiting for its last answer.
   exchange_.abandon();
   if (is_request(*body)) {
-    Origin origin{{connections.host()}, static_cast<unsigned>(frame[0] & mac_bits)};
+    Origin origin{{connections.host(), arrival}, static_cast<unsigned>(frame[0] & mac_bits)};
     cip::Writer out(answer_);
     run_body(exchange_, origin, *body, wide_instances(), out);
     answer_size_ = out.size();
-    if (!exchange_.waiting()) {
+    if (exchange_.waiting()) {
+      asi::Time& deadline = connections.messages.deadline;
+      deadline = std::max(deadline, arrival.earliest + gateway::max_owed_time);
+    } else {
       answer_request();
     }
   }
@@ -228,7 +237,6 @@ void Node::run(asi::Time now) {
     }
   }
   connections.run(now);
-  hosts.expire(now);
   io.run(now);
   channel_.run(now);
   if (tick_ <= now) {
@@ -261,8 +269,8 @@ void Node::keep_house(asi::Time now) {
 }
 
 asi::Time Node::next_deadline() const {
-  return std::min({tick_, restart_at_, connections.next_deadline(), hosts.next_deadline(),
-                   io.next_deadline(), channel_.next_deadline()});
+  return std::min({tick_, restart_at_, connections.next_deadline(), io.next_deadline(),
+                   channel_.next_deadline()});
 }
 
 }  // namespace asigw::devicenet

@@ -16,7 +16,7 @@ inline constexpr std::string_view heartbeat = "heartbeat_s";
 }  // namespace stored
 
 /// A group-2-only slave: frames in, frames out, and no I/O.
-class Node final : public cip::Device, public hal::CanListener {
+class Node final : public cip::Device {
  public:
   enum class Phase : std::uint8_t {
     no_link,  ///< it waits for `link_up`, and its link should be closed if it has one
@@ -34,9 +34,9 @@ class Node final : public cip::Device, public hal::CanListener {
   void link_up();
   /// `why` is a literal that follows the master's name in the log.
   void link_down(std::string_view why);
-  void take_frame(const CanFrame& frame) override;
-  void frames_lost() override { io.frames_lost(); }
-  void bus_off() override;
+  void take_frame(const CanFrame& frame, gateway::Arrival arrival);
+  void frames_lost() { io.frames_lost(); }
+  void bus_off();
 
   void run(asi::Time now);
   asi::Time next_deadline() const;
@@ -60,8 +60,8 @@ class Node final : public cip::Device, public hal::CanListener {
   void leave(Phase next, std::string_view why);
   void send_check(bool response);
   void take_check(ConstByteSpan data);
-  void take_unconnected(ConstByteSpan data);
-  void take_request(ConstByteSpan frame, asi::Time now);
+  void take_unconnected(ConstByteSpan data, gateway::Arrival arrival);
+  void take_request(ConstByteSpan frame, gateway::Arrival arrival);
   void answer_request();
   void keep_house(asi::Time now);
 

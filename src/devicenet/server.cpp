@@ -4,6 +4,7 @@
 #include "hal/slcan.hpp"
 #include "hal/socket_can.hpp"
 #include "net/alarm.hpp"
+#include "net/inlet.hpp"
 #include "net/watch.hpp"
 
 namespace asigw::devicenet {
@@ -12,9 +13,11 @@ namespace {
 constexpr asi::Time reopen_interval = std::chrono::milliseconds(500);
 /// A full CAN queue cannot be waited for. This is about one frame at the lowest rate.
 constexpr asi::Time flush_interval = std::chrono::milliseconds(1);
+/// After this many, the rest of the loop gets its turn.
+constexpr int receives_per_turn = 8;
 
 /// Puts the node on a CAN link and a timer, and opens the link again whenever it is lost.
-class Server final : public FrontEnd {
+class Server final : public FrontEnd, private hal::CanListener {
  public:
   Server(gateway::Runtime& runtime, const Options& options)
       : runtime_(runtime),
@@ -32,7 +35,28 @@ class Server final : public FrontEnd {
   }
 
  private:
+  void take_frame(const CanFrame& frame) override {
+    const gateway::Arrival window = inlet_.look(runtime_.pulse, runtime_.gateway.now());
+    node_.take_frame(frame, net::stamped(window, frame.stamp));
+  }
+  void frames_lost() override { node_.frames_lost(); }
+  void bus_off() override { node_.bus_off(); }
+
+  /// Returns the time until which the master has been heard.
+  asi::Time receive() {
+    const asi::Time now = runtime_.gateway.refresh();
+    inlet_.look(runtime_.pulse, now);
+    for (int n = 0; n < receives_per_turn; ++n) {
+      if (link_->receive(*this)) {
+        inlet_.emptied(now);
+        break;
+      }
+    }
+    return now;
+  }
+
   void open() {
+    inlet_ = net::Inlet(runtime_.gateway.now());
     const Options& options = node_.network;
     if (options.driver == Options::Driver::slcan) {
       link_ = std::make_unique<hal::Slcan>(options.device, bit_rates.at(node_.stored_rate_code()),
@@ -72,8 +96,7 @@ class Server final : public FrontEnd {
       }
       if (link_) {
         // First, so that a poll that has been waiting for us is not taken for silence.
-        link_->receive(node_);
-        node_.run(runtime_.gateway.refresh());
+        node_.run(receive());
         if (node_.phase() == Node::Phase::no_link || node_.phase() == Node::Phase::held_off) {
           close("has lost its bus");
         } else {
@@ -96,6 +119,7 @@ class Server final : public FrontEnd {
   net::Alarm alarm_;
   std::unique_ptr<hal::CanLink> link_;
   std::optional<net::Watch> watch_;
+  net::Inlet inlet_;
   asi::Time open_at_{};
   std::string failure_;  ///< the last that was logged
   bool stopped_ = false;

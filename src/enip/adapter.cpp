@@ -41,7 +41,7 @@ void Adapter::restart() { disconnect_all("was cut off by a reset of the Identity
 void Adapter::disconnect_all(std::string_view why) {
   io.close_all(why);
   message_connections.clear();
-  hosts.release_all_unlinked(why);
+  hosts.end_all_leases(why);
 }
 
 void Adapter::receive_request(const Route& route, bool broadcast, ConstByteSpan datagram) {
@@ -75,7 +75,6 @@ void Adapter::receive_request(const Route& route, bool broadcast, ConstByteSpan 
 
 void Adapter::run(asi::Time now) {
   io.run(now);
-  hosts.expire(now);
   std::erase_if(delayed_, [&](const DelayedAnswer& answer) {
     if (answer.due <= now) {
       environment_.send_answer(answer.route, answer.bytes);
@@ -107,8 +106,7 @@ void Adapter::keep_house(asi::Time now) {
 }
 
 asi::Time Adapter::next_deadline() const {
-  asi::Time next = std::min({io.next_deadline(), hosts.next_deadline(),
-                             sessions.empty() ? asi::never : housekeeping_at_});
+  asi::Time next = std::min(io.next_deadline(), sessions.empty() ? asi::never : housekeeping_at_);
   for (const DelayedAnswer& answer : delayed_) {
     next = std::min(next, answer.due);
   }

@@ -9,6 +9,7 @@ using namespace std::chrono_literals;
 
 constexpr asi::Time look_interval = 1ms;
 constexpr asi::Time drop_log_interval = 10s;
+constexpr std::string_view timed_out = "fell silent, and its I/O connection timed out";
 constexpr std::size_t io_header_size = 20;
 constexpr std::array<std::string_view, 3> role_names = {"exclusive-owner", "input-only",
                                                         "listen-only"};
@@ -94,7 +95,8 @@ const IoConnection& IoConnections::open(const ForwardOpen& request, const IoPlan
   IoConnection& connection = connections_.emplace_back();
   try {
     if (plan.outputs != nullptr) {
-      connection.link.emplace(device_, addresses.host, *plan.outputs);
+      connection.link.emplace(device_, addresses.host, *plan.outputs, request.timeout(), timed_out)
+          .await(now + first_packet_time);
       faulted_ = false;
     }
   } catch (const cip::Refusal& refusal) {
@@ -160,7 +162,8 @@ void IoConnections::drop(Ipv4 source, std::string_view why, asi::Time now) {
   }
 }
 
-void IoConnections::receive(Ipv4 source, ConstByteSpan datagram, asi::Time now) {
+void IoConnections::receive(Ipv4 source, ConstByteSpan datagram, gateway::Arrival arrival) {
+  const asi::Time now = arrival.earliest;
   cip::Reader in(datagram);
   const bool addressed = in.u16() == 2 && in.u16() == item::sequenced_address && in.u16() == 8;
   const std::uint32_t id = in.u32();
@@ -189,7 +192,7 @@ void IoConnections::receive(Ipv4 source, ConstByteSpan datagram, asi::Time now) 
   found->sequence = sequence;
   found->deadline = now + found->timeout;
   if (link) {
-    run ? link->run(data.rest()) : link->idle();
+    run ? link->run(data.rest(), arrival) : link->idle(arrival);
   }
 }
 
@@ -202,7 +205,7 @@ void IoConnections::run(asi::Time now) {
     }
     faulted_ = faulted_ || silent->link.has_value();
     ++timeouts_;
-    close(*silent, "fell silent, and its I/O connection timed out");
+    close(*silent, timed_out);
   }
   for (Producer& producer : producers_) {
     if (std::min(producer.due, producer.next_look) <= now) {

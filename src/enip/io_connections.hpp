@@ -62,7 +62,7 @@ class IoConnections {
   const std::list<IoConnection>& all() const { return connections_; }
 
   /// Whatever is not the next packet of a connection, from that connection's peer, is dropped.
-  void receive(Ipv4 source, ConstByteSpan datagram, asi::Time now);
+  void receive(Ipv4 source, ConstByteSpan datagram, gateway::Arrival arrival);
   /// Ends the connections that have fallen silent, and sends what is due.
   void run(asi::Time now);
   asi::Time next_deadline() const;

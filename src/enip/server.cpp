@@ -7,6 +7,7 @@
 #include "enip/session.hpp"
 #include "enip/udp_socket.hpp"
 #include "net/alarm.hpp"
+#include "net/inlet.hpp"
 #include "net/tcp_server.hpp"
 #include "net/watch.hpp"
 
@@ -20,7 +21,8 @@ constexpr int datagrams_per_turn = 64;
 class Server final : public FrontEnd {
  public:
   Server(gateway::Runtime& runtime, const Options& options)
-      : address_(parse_ipv4(options.listen.address)),
+      : pulse_(runtime.pulse),
+        address_(parse_ipv4(options.listen.address)),
         adapter_(runtime.gateway, options,
                  {.send_io = [this](auto... what) { send(io_socket_, what...); },
                   .send_answer = [this](auto... what) { send(ports_.front().socket, what...); },
@@ -83,9 +85,12 @@ class Server final : public FrontEnd {
     for (int n = 0; n < datagrams_per_turn; ++n) {
       const auto received = io_socket_.receive();
       if (!received) {
+        io_inlet_.emptied(now);
         break;
       }
-      adapter_.io.receive(received->route.remote, received->bytes, now);
+      const gateway::Arrival window = io_inlet_.look(pulse_, adapter_.gateway.now());
+      adapter_.io.receive(received->route.remote, received->bytes,
+                          net::stamped(window, received->stamp));
     }
     adapter_.run(now);
     set_alarm();
@@ -110,12 +115,14 @@ class Server final : public FrontEnd {
     }
   }
 
+  const gateway::Pulse& pulse_;
   Ipv4 address_;
   unsigned interface_ = 0;  ///< the only one whose broadcasts count, or 0 for all
   asi::Time quiet_until_{};
   Adapter adapter_;
   net::Alarm alarm_;
   UdpSocket io_socket_;
+  net::Inlet io_inlet_;
   net::Watch io_watch_;
   net::TcpServer tcp_;
   std::list<Port> ports_;

@@ -10,6 +10,39 @@ constexpr std::size_t max_packet = Header::size + max_payload;
 constexpr std::size_t max_unconnected_answer = 504;
 constexpr std::size_t socket_address_size = 16;
 
+/// What SendRRData and SendUnitData carry.
+struct Items {
+  std::uint32_t connection = 0;
+  ConstByteSpan data;
+  std::uint16_t input_port = standard_io_port;
+};
+
+std::optional<Items> read_items(bool connected, ConstByteSpan payload) {
+  Items found;
+  cip::Reader in(payload);
+  bool valid = in.u32() == 0;
+  in.u16();  // a time-out that CIP does not use
+  const unsigned items = in.u16();
+  valid = in.u16() == (connected ? item::connected_address : item::null_address) && valid;
+  cip::Reader address(in.bytes(in.u16()));
+  found.connection = connected ? address.u32() : 0;
+  valid = in.u16() == (connected ? item::connected_data : item::unconnected_data) && valid;
+  found.data = in.bytes(in.u16());
+
+  for (unsigned n = 2; n < items && in.ok(); ++n) {
+    const std::uint16_t type = in.u16();
+    const ConstByteSpan content = in.bytes(in.u16());
+    if (type == item::input_socket) {
+      // Only the port counts. Inputs go to nobody but the host that asks for them.
+      valid = valid && content.size() == socket_address_size && (content[2] | content[3]) != 0;
+      found.input_port = valid ? base::word_of(content[2], content[3]) : 0;
+    }
+  }
+  valid = valid && items >= 2 && in.used_up() && address.used_up() &&
+          found.data.size() >= (connected ? 4 : 2);
+  return valid ? std::optional(found) : std::nullopt;
+}
+
 }  // namespace
 
 Session::Session(Adapter& adapter, const std::string& peer, const std::string& local,
@@ -35,11 +68,22 @@ Session::~Session() {
   std::erase(adapter_.sessions, this);
   adapter_.message_connections.remove_if(
       [&](const MessageConnection& each) { return each.session == origin_.session; });
+  if (std::ranges::none_of(adapter_.sessions,
+                           [&](const Session* other) { return other->host() == host(); })) {
+    origin_.host->hang_up();
+  }
+}
+
+void Session::hang_up() {
+  origin_.connected = false;
+  messages_.hang_up();
 }
 
 void Session::process() {
   std::size_t used = 0;
   while (!finished_ && !waiting() && output.space().size() >= max_packet) {
+    // What comes next may undo what a later request has switched off.
+    foreseen_ = 0;
     if (message_) {
       if (messages_.advance()) {
         finish_message(*message_);
@@ -57,8 +101,8 @@ void Session::process() {
       break;
     }
     last_request_ = adapter_.gateway.refresh();
-    adapter_.hosts.expire(last_request_);
     used += Header::size;
+    origin_.arrival = input.arrival_of(used + (oversized ? 0 : header.length));
     to_skip_ = header.length;
     if (header.options != 0 || header.status != 0 || header.command == command::nop) {
       continue;
@@ -70,6 +114,26 @@ void Session::process() {
     }
   }
   input.consume(used);
+  look_ahead();
+}
+
+void Session::look_ahead() {
+  foreseen_ = std::max(foreseen_, to_skip_);
+  while (!finished_ && origin_.session != 0 && foreseen_ + Header::size <= input.data().size()) {
+    const ConstByteSpan rest = input.data().subspan(foreseen_);
+    const Header header = Header::read(rest);
+    if (rest.size() < Header::size + header.length) {
+      return;
+    }
+    foreseen_ += Header::size + header.length;
+    const bool connected = header.command == command::send_unit_data;
+    const auto items = read_items(connected, rest.subspan(Header::size, header.length));
+    if (items && header.session == origin_.session && header.options == 0 && header.status == 0 &&
+        (connected ? find_connection(items->connection) != nullptr
+                   : header.command == command::send_rr_data)) {
+      messages_.foresee(items->data.subspan(connected ? 2 : 0), input.arrival_of(foreseen_));
+    }
+  }
 }
 
 void Session::serve(const Header& header, ConstByteSpan payload) {
@@ -109,35 +173,18 @@ void Session::register_session(Header header, ConstByteSpan payload) {
 
 void Session::take_message(const Header& header, ConstByteSpan payload) {
   const bool connected = header.command == command::send_unit_data;
-  cip::Reader in(payload);
-  bool valid = in.u32() == 0;
-  in.u16();  // a time-out that CIP does not use
-  const unsigned items = in.u16();
-  valid = in.u16() == (connected ? item::connected_address : item::null_address) && valid;
-  cip::Reader address(in.bytes(in.u16()));
-  const std::uint32_t id = connected ? address.u32() : 0;
-  valid = in.u16() == (connected ? item::connected_data : item::unconnected_data) && valid;
-  const ConstByteSpan data = in.bytes(in.u16());
-
-  origin_.input_port = standard_io_port;
-  origin_.opened_io = false;
-  for (unsigned n = 2; n < items && in.ok(); ++n) {
-    const std::uint16_t type = in.u16();
-    const ConstByteSpan content = in.bytes(in.u16());
-    if (type == item::input_socket) {
-      // Only the port counts. Inputs go to nobody but the host that asks for them.
-      valid = valid && content.size() == socket_address_size && (content[2] | content[3]) != 0;
-      origin_.input_port = valid ? base::word_of(content[2], content[3]) : 0;
-    }
-  }
-  if (!valid || items < 2 || !in.used_up() || !address.used_up() ||
-      data.size() < (connected ? 4 : 2)) {
+  const std::optional<Items> items = read_items(connected, payload);
+  if (!items) {
     refuse(header, Fault::bad_data, "its items are not an address and a request of their lengths");
-  } else if (connected) {
-    take_connected(header, id, data);
+    return;
+  }
+  origin_.input_port = items->input_port;
+  origin_.opened_io = false;
+  if (connected) {
+    take_connected(header, items->connection, items->data);
   } else {
     message_ = {header};
-    messages_.start(data, max_unconnected_answer);
+    messages_.start(items->data, max_unconnected_answer);
   }
 }
 

@@ -14,6 +14,7 @@ class Session final : public net::StreamSession {
   ~Session() override;
 
   void process() override;
+  void hang_up() override;
   bool waiting() const override { return messages_.waiting(); }
   bool finished() const override { return finished_; }
   Standing standing() const override;
@@ -34,6 +35,7 @@ class Session final : public net::StreamSession {
     std::uint16_t count = 0;
   };
 
+  void look_ahead();
   void serve(const Header& header, ConstByteSpan payload);
   void register_session(Header header, ConstByteSpan payload);
   void take_message(const Header& header, ConstByteSpan payload);
@@ -51,7 +53,8 @@ class Session final : public net::StreamSession {
   Origin origin_;
   cip::MessageServer messages_;
   std::optional<Message> message_;
-  std::size_t to_skip_ = 0;  ///< the rest of an oversized packet
+  std::size_t to_skip_ = 0;   ///< the rest of an oversized packet
+  std::size_t foreseen_ = 0;  ///< how far the input has been searched for what switches off
   bool finished_ = false;
   asi::Time last_request_;
 };

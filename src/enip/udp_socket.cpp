@@ -45,7 +45,7 @@ UdpSocket::UdpSocket(Ipv4 address, std::uint16_t port)
   // A scanner on the same machine needs the same port. The TCP port keeps a second gateway out.
   const sockaddr_in where{AF_INET, htons(port), {htonl(address)}};
   if (!socket_ || !set(SOL_SOCKET, SO_REUSEADDR, 1) || !set(IPPROTO_IP, IP_PKTINFO, 1) ||
-      !set(IPPROTO_IP, IP_MULTICAST_ALL, 0) ||
+      !set(IPPROTO_IP, IP_MULTICAST_ALL, 0) || !set(SOL_SOCKET, SO_TIMESTAMP, 1) ||
       ::bind(socket_.get(), reinterpret_cast<const sockaddr*>(&where), sizeof where) != 0) {
     base::throw_errno("EtherNet/IP cannot listen on UDP " + dotted(address) + ":" +
                       std::to_string(port));
@@ -60,15 +60,23 @@ std::optional<UdpSocket::Received> UdpSocket::receive() {
     return std::nullopt;
   }
   in_pktinfo info{};
-  if (const cmsghdr* const option = CMSG_FIRSTHDR(&message.header)) {
-    std::memcpy(&info, CMSG_DATA(option), sizeof info);
+  timeval stamp{};
+  for (cmsghdr* option = CMSG_FIRSTHDR(&message.header); option != nullptr;
+       option = CMSG_NXTHDR(&message.header, option)) {
+    if (option->cmsg_level == IPPROTO_IP && option->cmsg_type == IP_PKTINFO) {
+      std::memcpy(&info, CMSG_DATA(option), sizeof info);
+    } else if (option->cmsg_level == SOL_SOCKET && option->cmsg_type == SCM_TIMESTAMP) {
+      std::memcpy(&stamp, CMSG_DATA(option), sizeof stamp);
+    }
   }
   const bool whole = (message.header.msg_flags & MSG_TRUNC) == 0;
   return Received{{ntohl(info.ipi_spec_dst.s_addr), ntohl(message.peer.sin_addr.s_addr),
                    ntohs(message.peer.sin_port)},
                   static_cast<unsigned>(info.ipi_ifindex),
                   info.ipi_addr.s_addr != info.ipi_spec_dst.s_addr,
-                  std::span(buffer_).first(whole ? size : 0)};
+                  std::span(buffer_).first(whole ? size : 0),
+                  std::chrono::system_clock::from_time_t(stamp.tv_sec) +
+                      std::chrono::microseconds(stamp.tv_usec)};
 }
 
 int UdpSocket::send(const Route& route, ConstByteSpan bytes) const {

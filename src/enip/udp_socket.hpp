@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <optional>
 
 #include "base/descriptor.hpp"
@@ -16,6 +17,7 @@ class UdpSocket {
     unsigned interface = 0;
     bool broadcast = false;
     ConstByteSpan bytes;  ///< valid until the next `receive`; empty if it was too long
+    std::chrono::system_clock::time_point stamp;  ///< the kernel's, from when it arrived
   };
 
   /// Throws if it cannot bind.

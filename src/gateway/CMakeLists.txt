@@ -1,3 +1,4 @@
 asigw_module(gateway
-  SOURCES circuit.cpp control.cpp cyclic_flags.cpp gateway.cpp ownership.cpp reporter.cpp
+  SOURCES circuit.cpp control.cpp cyclic_flags.cpp gateway.cpp lease.cpp leases.cpp ownership.cpp
+    projector.cpp reporter.cpp stops.cpp
   USES asigw_asi asigw_store)

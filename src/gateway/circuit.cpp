@@ -16,15 +16,6 @@ using asi::SlaveAddress;
 
 constexpr std::size_t max_waiting_commands = 256;
 
-/// Hosts write whole tables, with places for addresses that no slave can have.
-void drop_impossible_addresses(Projection& projection) {
-  const SlaveAddress zero_b = asi::address_zero.sibling();
-  projection.projected = projection.projected & asi::SlaveList::operating();
-  projection.offline_on_error.reset(zero_b);
-  projection.profiles[zero_b] = {};
-  projection.parameters[zero_b] = 0xF;
-}
-
 /// A completion to be called `count` times. After that, `done` gets the first failure, if any.
 asi::Completion when_all(int count, asi::Completion done) {
   if (count == 0) {
@@ -42,13 +33,13 @@ asi::Completion when_all(int count, asi::Completion done) {
 
 }  // namespace
 
-Circuit::Circuit(int number, asi::Line& line, store::Store& store, store::EventSink& events,
-                 const CircuitOptions& options)
+Circuit::Circuit(int number, asi::Line& line, const asi::Clock& clock, store::Store& store,
+                 store::EventSink& events, const CircuitOptions& options)
     : number_(number),
-      store_(store),
       reporter_(number, master_, store.failure(), events),
-      master_(line, reporter_, stored(), options.master),
-      ownership_(options.shared_outputs) {
+      projector_(number, store, master_, reporter_),
+      master_(line, reporter_, projector_.stored(), options.master),
+      ownership_(master_, reporter_, cyclic_flags_, clock, options.shared_outputs) {
   master_.hold_offline(asi::OfflineCause::no_settings, !store.failure().empty());
 }
 
@@ -70,98 +61,38 @@ void Circuit::poll(asi::Time now) {
 }
 
 void Circuit::apply_settings() {
-  if (stored().mode != master_.projection().mode) {
-    report(
-        store::Severity::info, "mode_changed",
-        stored().is_protected() ? "protected mode" : "configuration mode: every slave is driven");
-  }
-  if (stored() != master_.projection()) {
-    master_.set_projection(stored());
-  }
+  projector_.apply();
   master_.hold_offline(asi::OfflineCause::no_settings, false);
 }
 
-bool Circuit::claim(const HostId& host) {
-  if (ownership_.add(host)) {
-    if (abandoned_on_ != host.front_end) {
-      clear_abandoned("another kind of host has taken over");
+void Circuit::stop_as_in(const Sender& sender, unsigned flags) {
+  // In this order, because going offline enables data exchange.
+  if ((flags & asi::hi::offline) != 0) {
+    set_offline(sender, true);
+  }
+  if ((flags & asi::hi::data_exchange_active) == 0) {
+    set_data_exchange(sender, false);
+  }
+}
+
+void Circuit::set_host_flags(const Sender& sender, unsigned flags, Completion done) {
+  stop_as_in(sender, flags);
+  Completion lift = [this, sender, flags, offlines = offline_.count(), halts = no_exchange_.count(),
+                     done = std::move(done)](const Outcome& outcome) {
+    if (outcome.ok() && (flags & asi::hi::offline) == 0 && offline_.count() == offlines) {
+      set_offline(sender, false);
     }
-    abandoned_on_ = {};
-    report(store::Severity::info, "outputs_claimed", host.to_string() + " writes the outputs");
-  }
-  return ownership_.held_by(host);
-}
-
-void Circuit::release(const HostId& host, std::string_view why) {
-  switch_off(host, why);
-  ownership_.remove(host);
-}
-
-void Circuit::switch_off(const HostId& host, std::string_view why) {
-  if (ownership_.held_by(host)) {
-    master_.clear_outputs(program_outputs_);
-    report(store::Severity::warning, "outputs_cleared",
-           "outputs cleared: " + host.to_string() + " " + std::string(why));
-  }
-}
-
-void Circuit::abandon(const HostId& host) {
-  if (ownership_.remove(host)) {
-    abandoned_on_ = ownership_.owners().empty() ? host.front_end : "";
-    report(store::Severity::warning, "outputs_abandoned",
-           host.to_string() + " has gone; its outputs stay because the watchdog is off");
-  }
-}
-
-void Circuit::clear_abandoned(const std::string& why) {
-  if (!std::exchange(abandoned_on_, {}).empty()) {
-    master_.clear_outputs(program_outputs_);
-    report(store::Severity::warning, "outputs_cleared",
-           "outputs cleared: their host has gone, and " + why);
-  }
-}
-
-void Circuit::claim_for_program(const asi::OutputMask& outputs) {
-  clear_program_outputs();
-  program_outputs_ = outputs;
-  clear_program_outputs();
-}
-
-void Circuit::set_program_outputs(const asi::Nibbles& bits, const asi::WordTable& words) {
-  for (const SlaveAddress address : asi::SlaveList::operating()) {
-    set_bits(address, program_outputs_.bits[address], bits[address]);
-    for (unsigned channel = 0; !address.is_b() && channel < 4; ++channel) {
-      if (program_outputs_.has_channel(address, channel)) {
-        master_.set_word_output(address, channel, words[address.number()][channel]);
-      }
-    }
-  }
-}
-
-void Circuit::set_data_exchange(bool enabled, bool held) {
-  const bool was_enabled = (master_.host_flags() & asi::hi::data_exchange_active) != 0;
-  master_.set_data_exchange(enabled, held);
-  if (enabled != was_enabled) {
-    report(store::Severity::info, "data_exchange",
-           enabled ? "a host has resumed data exchange"
-                   : "outputs off: a host has stopped data exchange");
-  }
-}
-
-void Circuit::set_host_flags(unsigned flags, Completion done) {
-  const bool auto_address = (flags & asi::hi::auto_address_enable) != 0;
-  Completion apply = [this, flags, done = std::move(done)](const Outcome& outcome) {
-    if (outcome.ok()) {
-      // In this order, because going offline enables data exchange.
-      set_offline((flags & asi::hi::offline) != 0);
-      set_data_exchange((flags & asi::hi::data_exchange_active) != 0);
+    if (outcome.ok() && (flags & asi::hi::data_exchange_active) != 0 &&
+        no_exchange_.count() == halts) {
+      set_data_exchange(sender, true);
     }
     done(outcome);
   };
-  if (auto_address == master_.projection().auto_address) {
-    apply({});
+  const bool auto_address = (flags & asi::hi::auto_address_enable) != 0;
+  if (projector_.store_idle() && auto_address == master_.projection().auto_address) {
+    lift({});
   } else {
-    edit_settings([=](Projection& p) { p.auto_address = auto_address; }, std::move(apply));
+    edit_settings([=](Projection& p) { p.auto_address = auto_address; }, std::move(lift));
   }
 }
 
@@ -183,17 +114,6 @@ std::uint16_t Circuit::take_flags_seen() {
   return std::exchange(flags_seen_, 0) | master_.execution_flags();
 }
 
-void Circuit::update(CheckedEdit edit, Completion done) {
-  store_.update(
-      [this, edit = std::move(edit)](store::Settings& settings) {
-        Projection& projection = settings.circuits.at(number_ - 1);
-        const Outcome outcome = edit(projection);
-        drop_impossible_addresses(projection);
-        return outcome;
-      },
-      std::move(done));
-}
-
 void Circuit::when_settled(Task task, Completion done) {
   if (waiting_.empty() && master_.settled()) {
     task(std::move(done));
@@ -212,7 +132,7 @@ Circuit::Completion Circuit::after_restart(Completion done) {
 }
 
 void Circuit::set_mode(asi::Mode mode, Completion done) {
-  const CheckedEdit edit = [this, mode](Projection& projection) {
+  const Projector::Edit edit = [this, mode](Projection& projection) {
     const bool protecting = mode == asi::Mode::protected_operation && !projection.is_protected();
     const asi::Image& image = master_.image();
     if (protecting && (image.detected | image.collisions).has(asi::address_zero)) {
@@ -221,7 +141,7 @@ void Circuit::set_mode(asi::Mode mode, Completion done) {
     projection.mode = mode;
     return Outcome{};
   };
-  when_settled([this, edit](Completion finish) { update(edit, std::move(finish)); },
+  when_settled([this, edit](Completion finish) { projector_.update(edit, std::move(finish)); },
                after_restart(std::move(done)));
 }
 
@@ -251,7 +171,7 @@ void Circuit::store_parameters(Completion done) {
 }
 
 void Circuit::edit_projection(ProjectionEdit edit, Completion done) {
-  update(
+  projector_.update(
       [edit = std::move(edit)](Projection& projection) {
         if (projection.is_protected()) {
           return Outcome::refusal("the projection can be changed in configuration mode only");
@@ -268,7 +188,7 @@ void Circuit::edit_projection(ProjectionEdit edit, Completion done) {
 }
 
 void Circuit::edit_settings(ProjectionEdit edit, Completion done) {
-  update(
+  projector_.update(
       [edit = std::move(edit)](Projection& projection) {
         edit(projection);
         return Outcome{};

@@ -6,8 +6,8 @@
 
 #include "asi/master.hpp"
 #include "gateway/ownership.hpp"
-#include "gateway/reporter.hpp"
-#include "store/store.hpp"
+#include "gateway/projector.hpp"
+#include "gateway/stops.hpp"
 
 namespace asigw::gateway {
 
@@ -25,8 +25,8 @@ class Circuit {
   using Completion = asi::Completion;
   using ProjectionEdit = std::function<void(asi::Projection&)>;
 
-  Circuit(int number, asi::Line& line, store::Store& store, store::EventSink& events,
-          const CircuitOptions& options);
+  Circuit(int number, asi::Line& line, const asi::Clock& clock, store::Store& store,
+          store::EventSink& events, const CircuitOptions& options);
 
   /// From 1.
   int number() const { return number_; }
@@ -44,46 +44,42 @@ class Circuit {
 
   // Outputs.
   const Ownership& ownership() const { return ownership_; }
-  /// Makes `host` an owner, unless another host is in the way. Do this before writing outputs.
-  bool claim(const HostId& host);
-  /// If `host` is an owner: ends that, clears the outputs and logs `why`.
-  void release(const HostId& host, std::string_view why);
-  /// If `host` is an owner: clears the outputs and logs `why`. It stays an owner.
-  void switch_off(const HostId& host, std::string_view why);
-  /// If `host` is an owner: ends that, and leaves the outputs as they are.
-  void abandon(const HostId& host);
-  /// Clears the outputs if nobody has claimed them since they were abandoned.
-  void clear_abandoned(const std::string& why);
-  /// These two leave alone what the control program has claimed.
-  void set_output(asi::SlaveAddress address, std::uint8_t value) {
-    set_bits(address, ~program_outputs_.bits[address], value);
+  /// The lease has ended already if another host is in the way. `limit` may be `asi::never`.
+  /// `silence` is a literal that follows the host's name in the log when the lease lapses.
+  [[nodiscard]] Lease claim(const HostId& host, asi::Time limit,
+                            std::string_view silence = "fell silent") {
+    return ownership_.claim(host, limit, silence);
   }
-  /// `channel` counts from 0, over all four of the address number.
-  void set_word_output(asi::SlaveAddress number, unsigned channel, std::uint16_t value) {
-    if (!program_outputs_.has_channel(number, channel)) {
-      master_.set_word_output(number, channel, value);
-    }
-  }
-  void set_monitor_control(asi::SlaveAddress address, std::uint8_t bits) {
-    master_.set_monitor_control(address, bits);
+  /// Ends the leases whose time was up at `heard_until`. What had arrived by then has been read.
+  void expire(asi::Time heard_until) { ownership_.expire(heard_until); }
+  /// Ends every host's leases. `why` follows each name in the log.
+  void evict(std::string_view why) { ownership_.evict(why); }
+  /// Clears what this front end's hosts have abandoned, unless one has claimed it since.
+  void clear_abandoned(std::string_view front_end, const std::string& why) {
+    ownership_.clear_abandoned(front_end, why);
   }
 
-  // The control program's outputs, which no host writes or clears.
-  const asi::OutputMask& program_outputs() const { return program_outputs_; }
-  /// Switches off both those that it had and those that it gets.
-  void claim_for_program(const asi::OutputMask& outputs);
-  /// Takes the claimed ones of these values.
-  void set_program_outputs(const asi::Nibbles& bits, const asi::WordTable& words);
-  void clear_program_outputs() { master_.clear_outputs(~program_outputs_); }
+  /// Takes these outputs from the hosts, and switches off both them and those that the control
+  /// program had. They stay reserved, and off, when the lease ends.
+  [[nodiscard]] Lease claim_for_program(const HostId& program, const asi::OutputMask& outputs,
+                                        asi::Time limit) {
+    return ownership_.claim_for_program(program, outputs, limit);
+  }
+  void return_program_outputs() { ownership_.reserve({}); }
   /// `listener` is called at the end of each poll, and must not poll.
   void on_poll(std::function<void()> listener) { poll_listener_ = std::move(listener); }
 
-  // Host flags that are not stored.
-  void set_offline(bool offline) { master_.hold_offline(asi::OfflineCause::host_request, offline); }
-  /// A restart of the circuit enables it again, unless it is `held` off.
-  void set_data_exchange(bool enabled, bool held = false);
-  /// Those two and automatic addressing, which is stored, as the bits of `asi::hi`.
-  void set_host_flags(unsigned flags, Completion done);
+  // Commands that stop the whole circuit, or lift a stop. They need no lease, and are not stored.
+  void set_offline(const Sender& sender, bool offline) { offline_.command(sender, offline); }
+  /// A restart of the circuit enables it again.
+  void set_data_exchange(const Sender& sender, bool enabled) {
+    no_exchange_.command(sender, !enabled);
+  }
+  /// Those two and automatic addressing, which is stored, as the bits of `asi::hi`. The stops act
+  /// at once. The lifts wait for the store, and a stop that comes meanwhile outranks them.
+  void set_host_flags(const Sender& sender, unsigned flags, Completion done);
+  /// The stops alone, for a request that is waiting for its turn.
+  void stop_as_in(const Sender& sender, unsigned flags);
   /// Keeps the circuit offline while a front end waits for its host.
   void await_host(bool waiting) { master_.hold_offline(asi::OfflineCause::no_host, waiting); }
 
@@ -116,31 +112,27 @@ class Circuit {
   void run_job(asi::SlaveAddress address, asi::Job job, const asi::JobCompletion& done);
 
  private:
-  using CheckedEdit = std::function<asi::Outcome(asi::Projection&)>;
+  friend class CyclicFlags;
+
   using Task = std::function<void(Completion)>;
   struct Waiting {
     Task task;
     Completion done;
   };
 
-  void set_bits(asi::SlaveAddress address, unsigned mask, unsigned value) {
-    const unsigned others = master_.image().outputs[address] & ~mask;
-    master_.set_output(address, static_cast<std::uint8_t>(others | (value & mask)));
-  }
-  void update(CheckedEdit edit, Completion done);
   void when_settled(Task task, Completion done);
   Completion after_restart(Completion done);
   void submit(std::function<std::unique_ptr<asi::Operation>()> make, Completion done);
-  const asi::Projection& stored() const { return store_.settings().circuits.at(number_ - 1); }
 
   int number_;
-  store::Store& store_;
   Reporter reporter_;
+  Projector projector_;
   asi::Master master_;
+  Stop offline_{Stop::Kind::offline, master_, reporter_};
+  Stop no_exchange_{Stop::Kind::data_exchange, master_, reporter_};
+  CyclicFlags cyclic_flags_{*this};
   Ownership ownership_;
-  asi::OutputMask program_outputs_;
   std::function<void()> poll_listener_;
-  std::string_view abandoned_on_;  ///< the front end, while its host's outputs have no owner
   asi::PerSlave<std::uint64_t> errors_read_;
   std::uint16_t flags_seen_ = 0;
   std::deque<Waiting> waiting_;

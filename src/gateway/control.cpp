@@ -6,6 +6,8 @@ namespace asigw::gateway {
 namespace {
 
 constexpr std::string_view control_setting = "control.flags";
+constexpr std::string_view too_late =
+    "the request had waited too long for the gateway or its disk; send it again";
 
 std::string control_flags_in_words(unsigned flags) {
   std::string text = (flags & control_flag::run) != 0 ? "run" : "stop";
@@ -20,8 +22,13 @@ std::string control_flags_in_words(unsigned flags) {
 
 }  // namespace
 
-Control::Control(store::Store& store, store::EventSink& events)
-    : store_(store), events_(events), run_((stored_flags() & control_flag::auto_start) != 0) {}
+Control::Control(const asi::Clock& clock, store::Store& store, store::EventSink& events,
+                 FlagMemory& memory)
+    : clock_(clock),
+      store_(store),
+      events_(events),
+      memory_(memory),
+      run_((stored_flags() & control_flag::auto_start) != 0) {}
 
 const ControlStatus& Control::status() const {
   static const ControlStatus none;
@@ -42,20 +49,46 @@ std::uint8_t Control::stored_flags() const {
 
 std::uint8_t Control::flags() const {
   const bool running = run_ && status().state == ControlState::running;
-  return static_cast<std::uint8_t>(stored_flags() | (run_ ? control_flag::run : 0) |
+  const unsigned options = stored_flags() & ~(strict_ ? control_flag::ignore_errors : 0U);
+  return static_cast<std::uint8_t>(options | (run_ ? control_flag::run : 0) |
                                    (running ? control_flag::running : 0));
 }
 
-void Control::set_flags(unsigned mask, unsigned values, asi::Completion done) {
-  values &= mask;
+void Control::stop_as_in(Arrival arrival, unsigned mask, unsigned values) {
   if ((mask & ~values & control_flag::run) != 0) {
     run_ = false;
     ++stops_;
+    last_stop_ = arrival.before(last_stop_) ? last_stop_ : arrival;
   }
-  asi::Completion start = [this, values, stops = stops_,
+  if ((mask & ~values & control_flag::ignore_errors) != 0) {
+    strict_ = true;
+    ++strictures_;
+  }
+}
+
+void Control::set_flags(Arrival arrival, unsigned mask, unsigned values, asi::Completion done) {
+  values &= mask;
+  stop_as_in(arrival, mask, values);
+  const auto moves = [this, values] {
+    return (values & control_flag::reset) != 0 || ((values & control_flag::run) != 0 && !run_);
+  };
+  if (moves() && clock_() - arrival.earliest >= max_age) {
+    done(asi::Outcome::refusal(too_late));
+    return;
+  }
+  asi::Completion start = [this, arrival, mask, values, moves, stops = stops_,
+                           strictures = strictures_,
                            done = std::move(done)](const asi::Outcome& outcome) {
-    // A stop that came meanwhile outranks this.
-    const bool starting = (values & control_flag::run) != 0 && !run_ && stops == stops_;
+    if (outcome.ok() && (mask & control_flag::ignore_errors) != 0 && strictures == strictures_) {
+      strict_ = false;
+    }
+    if (outcome.ok() && moves() && clock_() - arrival.earliest >= max_owed_time) {
+      done(asi::Outcome::refusal(too_late));
+      return;
+    }
+    // A later stop outranks this.
+    const bool starting = (values & control_flag::run) != 0 && !run_ && stops == stops_ &&
+                          !arrival.before(last_stop_);
     if (outcome.ok() && (starting || (values & control_flag::reset) != 0)) {
       run_ = run_ || starting;
       ++starts_;
@@ -76,13 +109,22 @@ void Control::set_flags(unsigned mask, unsigned values, asi::Completion done) {
       std::move(start));
 }
 
-void Control::write_flags(const HostId& host, unsigned values, asi::Completion done) {
+void Control::write_flags(const Sender& sender, unsigned values, asi::Completion done) {
   if (((values ^ flags()) & 0xFF & ~control_flag::running) != 0) {
     events_.report(
         {store::Severity::info, "control_flags",
-         host.to_string() + " sets the control flags: " + control_flags_in_words(values)});
+         sender.host.to_string() + " sets the control flags: " + control_flags_in_words(values)});
   }
-  set_flags(0xFF, values, std::move(done));
+  set_flags(sender.arrival, 0xFF, values, std::move(done));
+}
+
+asi::Outcome Control::write_memory(Arrival arrival, std::size_t first,
+                                   std::span<const std::uint8_t> bytes) {
+  if (clock_() - arrival.earliest >= max_age) {
+    return asi::Outcome::refusal(too_late);
+  }
+  std::ranges::copy(bytes, std::span(memory_).subspan(first, bytes.size()).begin());
+  return {};
 }
 
 bool Control::admits(const HostId& host) {

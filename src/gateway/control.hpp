@@ -1,12 +1,13 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <span>
 #include <string>
 
 #include "asi/time.hpp"
-#include "gateway/ownership.hpp"
+#include "gateway/host.hpp"
 #include "store/store.hpp"
 
 namespace asigw::gateway {
@@ -61,10 +62,17 @@ class ControlEngine {
   ~ControlEngine() = default;
 };
 
+using FlagMemory = std::array<std::uint8_t, 128>;
+
 /// The control program as hosts and people see it. The engine follows the flags at its next poll.
 class Control {
  public:
-  Control(store::Store& store, store::EventSink& events);
+  /// A start, a reset or a write to the flag memory can move the machine, and is refused when it
+  /// has waited this long.
+  static constexpr asi::Time max_age = std::chrono::seconds(1);
+
+  Control(const asi::Clock& clock, store::Store& store, store::EventSink& events,
+          FlagMemory& memory);
 
   /// Null while there is none.
   ControlEngine* engine() const { return engine_; }
@@ -74,11 +82,17 @@ class Control {
   std::array<std::uint16_t, 3> status_words() const;
 
   std::uint8_t flags() const;
-  /// Sets the flags in `mask` to `values`. A stop counts at once, whatever the disk does. A start
-  /// or a reset waits until the stored flags are in force.
-  void set_flags(unsigned mask, unsigned values, asi::Completion done);
+  /// Sets the flags in `mask` to `values`. A start or a reset waits until the stored flags are in
+  /// force, for up to `max_owed_time`.
+  void set_flags(Arrival arrival, unsigned mask, unsigned values, asi::Completion done);
+  /// What that does at once, whatever the disk does: a stop, and no more ignoring of errors.
+  void stop_as_in(Arrival arrival, unsigned mask, unsigned values);
+  void stop() { stop_as_in(Arrival::at(clock_()), control_flag::run, 0); }
   /// All of them, for a host. It logs a change.
-  void write_flags(const HostId& host, unsigned values, asi::Completion done);
+  void write_flags(const Sender& sender, unsigned values, asi::Completion done);
+  /// `bytes` fit into the flag memory from `first`.
+  asi::Outcome write_memory(Arrival arrival, std::size_t first,
+                            std::span<const std::uint8_t> bytes);
   /// Goes up whenever the program is to begin afresh.
   std::uint64_t starts() const { return starts_; }
 
@@ -92,12 +106,17 @@ class Control {
   std::uint8_t stored_flags() const;
   bool admits(const HostId& host);
 
+  const asi::Clock& clock_;
   store::Store& store_;
   store::EventSink& events_;
+  FlagMemory& memory_;
   ControlEngine* engine_ = nullptr;
   bool run_;
   std::uint64_t starts_ = 0;
   std::uint64_t stops_ = 0;
+  Arrival last_stop_ = Arrival::at(asi::Time::min());
+  bool strict_ = false;  ///< `ignore_errors` has been cleared, though it may still be stored
+  std::uint64_t strictures_ = 0;
 };
 
 }  // namespace asigw::gateway

@@ -2,10 +2,14 @@
 
 #include <cstdint>
 #include <functional>
+#include <vector>
 
-#include "gateway/circuit.hpp"
+#include "asi/master.hpp"
+#include "gateway/host.hpp"
 
 namespace asigw::gateway {
+
+class Circuit;
 
 /// The execution flags, with 1 for every deviation from healthy protected operation.
 inline unsigned fault_flags(const asi::Master& master) {
@@ -21,24 +25,38 @@ struct CyclicCommands {
   bool to_configuration_mode = false;
   bool to_protected_mode = false;
 
-  /// From F0 to F3, which take slave 0's place in the CIP assemblies and the PROFIBUS 3.0 layout.
-  static CyclicCommands from_nibble(unsigned flags) {
-    return {.offline = (flags & 1) != 0,
-            .offline_on_any_error = (flags & 2) != 0,
-            .to_configuration_mode = (flags & 4) != 0,
-            .to_protected_mode = (flags & 8) != 0};
-  }
+  bool operator==(const CyclicCommands&) const = default;
 };
 
-/// F0 to F3 of the inputs there: configuration error, power failure, peripheral fault and
-/// configuration mode.
-std::uint8_t status_nibble(const asi::Master& master);
+/// A scan must not wait for the disk. This gives what hears how "<action>", a literal, has gone.
+using Background = std::function<asi::Completion(std::string_view action)>;
 
-/// Carries out the commands that differ from those `before`, which start as all false. So a PLC
-/// that writes zeros in every scan undoes no other command, and wears no flash.
-///
-/// A scan must not wait for the disk: `completion(action)` supplies what hears how "<action>" went.
-void apply_changes(Circuit& circuit, const CyclicCommands& before, const CyclicCommands& now,
-                   const std::function<asi::Completion(std::string_view action)>& completion);
+/// Each host's last cyclic commands on one circuit, which start as all false. Only a change from
+/// its own last ones is carried out. So a PLC that writes zeros in every scan undoes nobody's
+/// command, and wears no flash.
+class CyclicFlags {
+ public:
+  /// Beyond this many hosts with a bit set, the one that changed its bits longest ago is forgotten.
+  /// A stop that it holds remains.
+  static constexpr std::size_t max_hosts = 64;
+
+  explicit CyclicFlags(Circuit& circuit) : circuit_(circuit) {}
+
+  /// Of a write that is not `whole`, only the bits that stop something count, and only if set.
+  void take(const HostId& host, Arrival arrival, CyclicCommands flags, bool whole,
+            const Background& background);
+
+ private:
+  struct Entry {
+    HostId host;
+    CyclicCommands flags;
+  };
+
+  void carry_out(const Sender& sender, const CyclicCommands& before, const CyclicCommands& now,
+                 const Background& background);
+
+  Circuit& circuit_;
+  std::vector<Entry> entries_;
+};
 
 }  // namespace asigw::gateway

@@ -15,7 +15,7 @@ std::uint32_t Adjustable::step(std::uint32_t value, int direction) const {
 
 Gateway::Gateway(asi::Clock clock, store::Store& store, store::EventSink& events)
     : clock_(std::move(clock)), store_(store), events_(events) {
-  store_.on_change([this] {
+  listener_ = store_.listen([this](bool /*replaced*/) {
     for (Circuit& circuit : circuits_) {
       circuit.apply_settings();
     }
@@ -24,7 +24,7 @@ Gateway::Gateway(asi::Clock clock, store::Store& store, store::EventSink& events
 
 Circuit& Gateway::add_circuit(asi::Line& line, const CircuitOptions& options) {
   const auto number = static_cast<int>(circuits_.size() + 1);
-  return circuits_.emplace_back(number, line, store_, events_, options);
+  return circuits_.emplace_back(number, line, clock_, store_, events_, options);
 }
 
 asi::Time Gateway::poll() {
@@ -32,7 +32,22 @@ asi::Time Gateway::poll() {
   for (Circuit& circuit : circuits_) {
     circuit.poll(polled_at_);
   }
+  store_.poll(polled_at_);
   return polled_at_;
+}
+
+void Gateway::expire(asi::Time heard_until) {
+  for (Circuit& circuit : circuits_) {
+    circuit.expire(heard_until);
+  }
+}
+
+asi::Time Gateway::next_deadline() const {
+  asi::Time next = asi::never;
+  for (const Circuit& circuit : circuits_) {
+    next = std::min(next, circuit.ownership().next_deadline());
+  }
+  return next;
 }
 
 asi::Time Gateway::refresh() {
@@ -86,12 +101,6 @@ bool Gateway::is_owner(const HostId& host) const {
                              [&](const Circuit& c) { return c.ownership().held_by(host); });
 }
 
-void Gateway::release(const HostId& host, std::string_view why) {
-  for (Circuit& circuit : circuits_) {
-    circuit.release(host, why);
-  }
-}
-
 void Gateway::shut_down() {
   for (Circuit& circuit : circuits_) {
     circuit.shut_down();
@@ -99,7 +108,7 @@ void Gateway::shut_down() {
 }
 
 bool Gateway::stopped() const {
-  return store_.idle() &&
+  return store_.flushed() &&
          std::ranges::all_of(circuits_, [](const Circuit& c) { return c.master().silent(); });
 }
 

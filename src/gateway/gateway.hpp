@@ -3,25 +3,14 @@
 #include <array>
 #include <cstdint>
 #include <deque>
+#include <map>
+#include <typeindex>
 
 #include "asi/time.hpp"
 #include "gateway/circuit.hpp"
 #include "gateway/control.hpp"
 
 namespace asigw::gateway {
-
-/// The stored language of the panel's messages: English, German, French, Italian, Spanish from 1.
-inline constexpr std::string_view language_setting = "panel.language";
-inline constexpr std::uint32_t factory_language = 1;
-
-/// What sets the ExtDiag bit on PROFIBUS. Any host may read and change it.
-struct ExtDiagConditions {
-  bool configuration_error = true;
-  bool power_failure = true;
-  bool peripheral_fault = false;
-  bool corrupted_slaves = false;  ///< the LCS is not empty
-  bool freeze = false;            ///< the diagnosis changes only when the standard demands it
-};
 
 /// A number of a front end that the panel shows, and changes if it has `set`.
 struct Adjustable {
@@ -30,6 +19,9 @@ struct Adjustable {
   std::function<void(std::uint32_t, asi::Completion)> set;
   std::vector<std::uint32_t> choices;  ///< ascending
   bool is_station_address = false;
+  /// If it has one, the API offers it by this name, in multiples of `unit` up to the last choice.
+  std::string_view key;
+  std::uint32_t unit = 1;
 
   /// The next choice above (+1) or below (-1), going round.
   std::uint32_t step(std::uint32_t value, int direction) const;
@@ -37,10 +29,22 @@ struct Adjustable {
 
 /// What the gateway has once, whatever the number of circuits. None of it is stored.
 struct SharedState {
-  std::array<std::uint8_t, 128> flag_memory{};
+  FlagMemory flag_memory{};
   bool buttons_locked = false;
-  ExtDiagConditions ext_diag;
   std::vector<Adjustable> adjustables;  ///< front ends add theirs when they start
+
+  /// The gateway's one `Part`, for state that the folders above the model share.
+  template <typename Part>
+  Part& part() {
+    std::shared_ptr<void>& found = parts_[typeid(Part)];
+    if (!found) {
+      found = std::make_shared<Part>();
+    }
+    return *static_cast<Part*>(found.get());
+  }
+
+ private:
+  std::map<std::type_index, std::shared_ptr<void>> parts_;
 };
 
 /// The one model behind every front end.
@@ -65,6 +69,10 @@ class Gateway {
   /// The same, for a front end under load: it does nothing within half a transaction of the last
   /// poll.
   asi::Time refresh();
+  /// Ends the leases whose time was up at `heard_until`. What had arrived by then has been read.
+  void expire(asi::Time heard_until);
+  /// No lease lapses before this.
+  asi::Time next_deadline() const;
 
   store::Store& store() { return store_; }
   store::EventSink& events() { return events_; }
@@ -83,12 +91,10 @@ class Gateway {
 
   /// Whether `host` owns the outputs of any circuit.
   bool is_owner(const HostId& host) const;
-  /// Ends `host`'s ownership everywhere, and clears those circuits' outputs.
-  void release(const HostId& host, std::string_view why);
 
   /// Switches every output off. Keep polling until `stopped`.
   void shut_down();
-  /// Every line has sent its off calls, and no store is under way.
+  /// Every line has done what it can to switch off, and no store is under way.
   bool stopped() const;
 
  private:
@@ -97,7 +103,8 @@ class Gateway {
   store::EventSink& events_;
   std::deque<Circuit> circuits_;
   SharedState shared_;
-  Control control_{store_, events_};
+  Control control_{clock_, store_, events_, shared_.flag_memory};
+  std::shared_ptr<store::Store::Listener> listener_;
   std::vector<std::weak_ptr<const HostId>> announced_;
   asi::Time polled_at_ = asi::Time::min();
 };

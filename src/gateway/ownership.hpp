@@ -1,46 +1,77 @@
 #pragma once
 
-#include <string>
-#include <string_view>
+#include <array>
 #include <vector>
+
+#include "gateway/lease.hpp"
+#include "gateway/reporter.hpp"
 
 namespace asigw::gateway {
 
-/// In place of a front end, for a person who is testing outputs.
-inline constexpr std::string_view test_front_end = "test";
-
-/// A front end together with its peer's address. All connections from one peer are one host.
-struct HostId {
-  std::string_view front_end;  ///< a literal, such as "Modbus"
-  std::string peer;
-
-  /// "Modbus host 192.168.0.10"
-  std::string to_string() const {
-    return front_end == test_front_end ? peer : std::string(front_end) + " host " + peer;
-  }
-  bool operator==(const HostId&) const = default;
-};
-
-/// Which hosts are writing a circuit's outputs: at most one, unless they are shared.
+/// The leases on one circuit. They are of one host, unless the outputs are shared.
 class Ownership {
  public:
-  explicit Ownership(bool shared) : shared_(shared) {}
+  Ownership(asi::Master& master, Reporter& reporter, CyclicFlags& flags, const asi::Clock& clock,
+            bool shared)
+      : master_(master), reporter_(reporter), flags_(flags), clock_(clock), shared_(shared) {}
+  Ownership(const Ownership&) = delete;
+  Ownership& operator=(const Ownership&) = delete;
+  ~Ownership();
 
+  /// In the order in which they came. The control program is never one.
+  const std::vector<HostId>& owners() const { return owners_; }
   bool held_by(const HostId& host) const;
   /// An output test is never shared.
   bool open_to(const HostId& host) const {
     return owners_.empty() || held_by(host) ||
            (shared_ && owners_.front().front_end != test_front_end);
   }
-  const std::vector<HostId>& owners() const { return owners_; }
+  /// The control program's outputs, which no host writes or clears.
+  const asi::OutputMask& reserved() const { return reserved_; }
+  /// No lease lapses before this.
+  asi::Time next_deadline() const;
 
-  /// Both return whether anything changed.
-  bool add(const HostId& host);
-  bool remove(const HostId& host);
+  // What the circuit offers of these is described there.
+  Lease claim(const HostId& host, asi::Time limit, std::string_view silence);
+  Lease claim_for_program(const HostId& program, const asi::OutputMask& outputs, asi::Time limit);
+  void reserve(const asi::OutputMask& outputs);
+  void evict(std::string_view why);
+  void clear_abandoned(std::string_view front_end, const std::string& why);
+  void expire(asi::Time heard_until);
 
  private:
+  friend class Lease;
+  friend class Outputs;
+
+  /// The newest write to an output, by its arrival.
+  struct LastWrite {
+    asi::Time time = asi::Time::min();
+    std::uint16_t value = 0;
+  };
+  static constexpr std::size_t first_word = asi::SlaveAddress::count;
+  static constexpr std::size_t first_monitor = first_word + std::size_t{4} * 32;
+
+  std::shared_ptr<Grant> add(const HostId& host, asi::Time limit, std::string_view silence);
+  void remove(Grant& grant);
+  bool host_has_another(const Grant& grant, bool driving) const;
+  void clear(asi::OutputMask outputs, asi::Time time);
+  void switch_off(Grant& grant, std::string_view why, asi::Time time);
+  void end(Grant& grant, std::string_view why, asi::Time time);
+  void lapse(Grant& grant);
+  void abandon(Grant& grant);
+
+  asi::Master& master_;
+  Reporter& reporter_;
+  CyclicFlags& flags_;
+  const asi::Clock& clock_;
   bool shared_;
+  std::vector<std::shared_ptr<Grant>> grants_;
   std::vector<HostId> owners_;
+  asi::OutputMask reserved_;
+  asi::OutputMask abandoned_;
+  std::string_view abandoned_on_;  ///< the front end, while there are such outputs
+  /// The nibbles, then the channels, then the monitors.
+  std::array<LastWrite, first_monitor + 32> last_writes_;
 };
 
 }  // namespace asigw::gateway

@@ -52,7 +52,8 @@ std::string Reporter::offline_reason() const {
       return "configuration error at " + master_.offline_culprits().to_string() +
              ", which is in the list of offline slaves (LOS): clear that list or cycle the AS-i "
              "power";
-    case OfflineCause::host_request: return "a host has set the offline flag";
+    case OfflineCause::host_request:
+      return "a host has set the offline flag (" + offline_hosts_ + ")";
     case OfflineCause::no_host: return "waiting for the fieldbus master to exchange data";
     case OfflineCause::line_watchdog:
       return "the line's watchdog expired because the gateway did not run in time; restarting";

@@ -20,6 +20,8 @@ class Reporter : public asi::Observer {
               std::optional<asi::SlaveAddress> slave = {});
   /// Why the circuit is offline, or was when it last was.
   std::string offline_reason() const;
+  /// Those who have set the offline flag.
+  void name_offline_hosts(std::string names) { offline_hosts_ = std::move(names); }
 
   const asi::Trace& trace() const { return trace_; }
 
@@ -46,6 +48,7 @@ class Reporter : public asi::Observer {
   const std::string& settings_failure_;
   store::EventSink& events_;
   asi::Trace trace_;
+  std::string offline_hosts_;
   bool starting_ = true;
 };
 

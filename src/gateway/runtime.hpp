@@ -6,6 +6,7 @@
 #include "asigw/front_end.hpp"
 #include "base/json_field.hpp"
 #include "gateway/gateway.hpp"
+#include "gateway/pulse.hpp"
 
 namespace boost::asio {
 class io_context;
@@ -18,6 +19,7 @@ namespace asigw::gateway {
 struct Runtime {
   boost::asio::io_context& io;
   Gateway& gateway;
+  Pulse pulse;
 };
 
 /// Starts a front end whose configuration has been read.

@@ -70,9 +70,15 @@ void Call::need_room(std::size_t data_bytes) const {
   }
 }
 
-void Call::claim_outputs() const {
-  if (!claim(circuit)) {
+void Call::write_outputs(const std::function<void(const gateway::Outputs&)>& write) const {
+  gateway::Leases* const leases = claim(circuit);
+  if (leases == nullptr || !circuit.ownership().open_to(leases->host())) {
     throw Refusal{Result::no_access, "this host may not write the outputs"};
+  }
+  const gateway::Outputs outputs = leases->write(circuit, arrival);
+  write(outputs);
+  if (!outputs) {
+    throw Refusal{Result::no_access, "it is too old to switch outputs on"};
   }
 }
 

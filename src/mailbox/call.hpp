@@ -79,7 +79,7 @@ class Reply {
   CommandInterface::Respond respond_;
 };
 
-/// A command throws this, before it has changed anything.
+/// A command throws this, before it has done more than switch off.
 struct Refusal {
   Result result;
   std::string_view why;
@@ -92,8 +92,10 @@ struct Call {
   Memory& memory;
   const CommandInterface::Claim& claim;
   ConstByteSpan request;
+  gateway::Arrival arrival;
   Reply reply;
 
+  gateway::Sender sender() const { return {memory.host, arrival}; }
   const asi::Master& master() const { return circuit.master(); }
 
   std::uint8_t byte(std::size_t number) const { return request[number - 1]; }
@@ -107,7 +109,8 @@ struct Call {
   /// An address that a slave can have.
   asi::SlaveAddress slave(std::size_t number) const;
   void need_room(std::size_t data_bytes) const;
-  void claim_outputs() const;
+  /// Gives `write` the way to the outputs. It refuses afterwards if that could only switch off.
+  void write_outputs(const std::function<void(const gateway::Outputs&)>& write) const;
 
   /// Bit 6 of byte 2.
   bool option() const { return (byte(2) & 0x40) != 0; }

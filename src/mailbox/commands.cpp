@@ -18,7 +18,8 @@ CommandInterface::CommandInterface(gateway::Gateway& gateway, gateway::HostId ho
   memory_->host = std::move(host);
 }
 
-void CommandInterface::execute(ConstByteSpan request, std::size_t room, Respond respond) {
+void CommandInterface::execute(ConstByteSpan request, gateway::Arrival arrival, std::size_t room,
+                               Respond respond) {
   gateway::Circuit* const circuit = gateway_.find_circuit(request[1] & circuit_bits);
   const Reply reply(gateway_, circuit, memory_, request, room, std::move(respond));
   if (request[0] == idle_command) {
@@ -29,7 +30,7 @@ void CommandInterface::execute(ConstByteSpan request, std::size_t room, Respond 
     try {
       const std::array tables = {data_commands(),  diagnosis_commands(), profile_commands(),
                                  setup_commands(), transfer_commands(),  control_commands()};
-      dispatch(tables, request[0], {gateway_, *circuit, *memory_, claim_, request, reply});
+      dispatch(tables, request[0], {gateway_, *circuit, *memory_, claim_, request, arrival, reply});
     } catch (const Refusal& refusal) {
       reply.refuse(refusal.result, refusal.why);
     }
@@ -40,15 +41,33 @@ Mailbox::Mailbox(gateway::Gateway& gateway, gateway::HostId host, CommandInterfa
                  std::size_t size)
     : commands_(gateway, std::move(host), std::move(claim)), request_(size), response_(size) {}
 
+void Mailbox::written(gateway::Arrival arrival, gateway::Leases* waiting) {
+  arrival_ = arrival;
+  waiting_ = waiting;
+  update();
+}
+
+void Mailbox::hang_up() {
+  waiting_ = nullptr;
+  debt_.reset();
+}
+
 void Mailbox::update() {
   if (running_ || ((request_[1] ^ response_[1]) & toggle_bit) == 0) {
     return;
   }
   running_ = true;
-  commands_.execute(request_, response_.size(), [this](ConstByteSpan response) {
+  commands_.execute(request_, arrival_, response_.size(), [this](ConstByteSpan response) {
     std::fill(std::ranges::copy(response, response_.begin()).out, response_.end(), 0);
     running_ = false;
+    if (debt_) {
+      debt_->pay();
+      debt_.reset();
+    }
   });
+  if (running_ && waiting_ != nullptr) {
+    debt_.emplace(*waiting_, arrival_);
+  }
 }
 
 }  // namespace asigw::mailbox

@@ -2,9 +2,12 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "gateway/gateway.hpp"
+#include "gateway/leases.hpp"
 #include "mailbox/host_layout.hpp"
+#include "mailbox/settings.hpp"
 
 namespace asigw::mailbox {
 
@@ -15,9 +18,8 @@ class CommandInterface {
  public:
   /// The opcode, the toggle with the result, and the data. Valid during the call only.
   using Respond = std::function<void(ConstByteSpan response)>;
-  /// Makes the host an owner of a circuit's outputs, or refuses. Whoever says yes must also end
-  /// that ownership when the host falls silent.
-  using Claim = std::function<bool(gateway::Circuit&)>;
+  /// Gives the leases through which the host may write a circuit's outputs now, or null.
+  using Claim = std::function<gateway::Leases*(const gateway::Circuit&)>;
 
   /// The longest request or response that any front end carries.
   static constexpr std::size_t max_size = 240;
@@ -27,7 +29,7 @@ class CommandInterface {
   /// Runs one command, whatever its toggle is. The response may be up to `room` bytes long, and
   /// `request` and `room` are both at least 2. `respond` is called once, now or from a later poll,
   /// unless this object has been destroyed by then.
-  void execute(ConstByteSpan request, std::size_t room, Respond respond);
+  void execute(ConstByteSpan request, gateway::Arrival arrival, std::size_t room, Respond respond);
 
  private:
   gateway::Gateway& gateway_;
@@ -44,10 +46,15 @@ class Mailbox {
   Mailbox(const Mailbox&) = delete;
   Mailbox& operator=(const Mailbox&) = delete;
 
-  /// Change it, and then call `update`.
+  /// Change it, and then call `written`.
   ByteSpan request() { return request_; }
-  /// Starts the request if its toggle has changed and no command is running. Call it after each
-  /// change of the request, and before each use of the response.
+  /// For a host without cyclic data, `waiting` are the leases that a running command keeps alive:
+  /// it reads until it has the answer, and a read is no sign of life.
+  void written(gateway::Arrival arrival, gateway::Leases* waiting = nullptr);
+  /// The host is not waiting any more.
+  void hang_up();
+  /// Starts the request if its toggle has changed and no command is running. Call it before each
+  /// use of the response.
   void update();
   /// It changes as a whole, when a command has finished.
   ConstByteSpan response() const { return response_; }
@@ -57,6 +64,9 @@ class Mailbox {
   asi::Bytes request_;
   asi::Bytes response_;
   bool running_ = false;
+  gateway::Arrival arrival_;
+  gateway::Leases* waiting_ = nullptr;
+  std::optional<gateway::Leases::Debt> debt_;
 };
 
 }  // namespace asigw::mailbox

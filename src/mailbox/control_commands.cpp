@@ -13,7 +13,7 @@ void get_control_status(const Call& call) {
 }
 
 void set_control_flags(const Call& call) {
-  call.gateway.control().write_flags(call.memory.host, call.byte(3), call.reply.completion());
+  call.gateway.control().write_flags(call.sender(), call.byte(3), call.reply.completion());
 }
 
 std::size_t program_offset(const Call& call) {

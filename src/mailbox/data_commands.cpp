@@ -34,11 +34,12 @@ void read_words(const Call& call) {
 template <unsigned count, bool has_channel = false>
 void write_words(const Call& call) {
   const unsigned first = first_of(call, has_channel);
-  call.claim_outputs();
-  for (unsigned n = first; n < std::min(first + count, all_channels); ++n) {
-    call.circuit.set_word_output(asi::SlaveAddress(n / 4), n % 4,
-                                 call.word((has_channel ? 5 : 4) + 2 * (n - first)));
-  }
+  call.write_outputs([&](const gateway::Outputs& outputs) {
+    for (unsigned n = first; n < std::min(first + count, all_channels); ++n) {
+      outputs.set_word(asi::SlaveAddress(n / 4), n % 4,
+                       call.word((has_channel ? 5 : 4) + 2 * (n - first)));
+    }
+  });
   call.reply.send();
 }
 
@@ -55,9 +56,10 @@ void read_input_image(const Call& call) {
 }
 
 void write_output_image(const Call& call) {
-  call.claim_outputs();
-  unpack_nibbles(call.bytes(3, image_bytes), [&](asi::SlaveAddress address, std::uint8_t value) {
-    call.circuit.set_output(address, value);
+  call.write_outputs([&](const gateway::Outputs& outputs) {
+    unpack_nibbles(call.bytes(3, image_bytes), [&](asi::SlaveAddress address, std::uint8_t value) {
+      outputs.set(address, value);
+    });
   });
   call.reply.send();
 }
@@ -72,8 +74,8 @@ ByteSpan flag_bytes(const Call& call) {
 
 void write_flag_memory(const Call& call) {
   const ConstByteSpan data = call.bytes(5, call.byte(4));
-  std::ranges::copy(data, flag_bytes(call).begin());
-  call.reply.send();
+  const auto first = flag_bytes(call).data() - call.gateway.shared().flag_memory.data();
+  call.reply.finish(call.gateway.control().write_memory(call.arrival, first, data));
 }
 
 void read_flag_memory(const Call& call) {

@@ -52,14 +52,14 @@ void read_fault_detector(const Call& call) {
 }
 
 void set_ext_diag(const Call& call) {
-  gateway::ExtDiagConditions& conditions = call.gateway.shared().ext_diag;
+  ExtDiagConditions& conditions = call.gateway.shared().part<ExtDiagConditions>();
   conditions = {call.byte(3) != 0, call.byte(4) != 0, call.byte(5) != 0, call.byte(6) != 0,
                 conditions.freeze};
   call.reply.send();
 }
 
 void read_ext_diag(const Call& call) {
-  const gateway::ExtDiagConditions& c = call.gateway.shared().ext_diag;
+  const ExtDiagConditions& c = call.gateway.shared().part<ExtDiagConditions>();
   call.reply.send_bytes(
       {c.configuration_error, c.power_failure, c.peripheral_fault, c.corrupted_slaves, c.freeze});
 }

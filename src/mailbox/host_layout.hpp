@@ -5,6 +5,8 @@
 
 #include "asi/slave_list.hpp"
 #include "base/bits.hpp"
+#include "gateway/cyclic_flags.hpp"
+#include "gateway/signals.hpp"
 
 // The byte layouts that the command interface shares with the front ends that carry bytes.
 namespace asigw::mailbox {
@@ -27,6 +29,33 @@ void unpack_nibbles(ConstByteSpan bytes, Take take) {
     take(asi::SlaveAddress(2 * n), static_cast<std::uint8_t>(bytes[n] >> 4));
     take(asi::SlaveAddress(2 * n + 1), static_cast<std::uint8_t>(bytes[n] & 0xF));
   }
+}
+
+/// Where that puts a bit, within a circuit's digital image.
+inline std::optional<unsigned> byte_of(const gateway::Signal& signal) {
+  return signal.is_channel ? std::nullopt : std::optional(signal.address.index() / 2);
+}
+inline std::optional<unsigned> bit_of(const gateway::Signal& signal) {
+  return signal.is_channel ? std::nullopt
+                           : std::optional((1 - signal.address.index() % 2) * 4 + signal.number);
+}
+
+/// F0 to F3 of the outputs, which take slave 0's place in such an image.
+inline gateway::CyclicCommands commands_in_nibble(unsigned flags) {
+  return {.offline = (flags & 1) != 0,
+          .offline_on_any_error = (flags & 2) != 0,
+          .to_configuration_mode = (flags & 4) != 0,
+          .to_protected_mode = (flags & 8) != 0};
+}
+
+/// F0 to F3 of the inputs: configuration error, power failure, peripheral fault and configuration
+/// mode.
+inline std::uint8_t status_nibble(const asi::Master& master) {
+  const unsigned faults = gateway::fault_flags(master);
+  const auto bit = [&](unsigned flag, unsigned place) { return (faults & flag) != 0 ? place : 0; };
+  return static_cast<std::uint8_t>(bit(asi::ec::config_ok, 1) | bit(asi::ec::power_failure, 2) |
+                                   bit(asi::ec::periphery_ok, 4) |
+                                   bit(asi::ec::configuration_active, 8));
 }
 
 /// Which bytes of a list are meant, and in which bit order.

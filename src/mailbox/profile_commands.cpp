@@ -75,14 +75,14 @@ void set_language(const Call& call) {
   if (call.byte(4) == 0) {
     call.reply.send();
   } else {
-    call.gateway.store().set_value(std::string(gateway::language_setting), call.byte(4),
-                                   gateway::factory_language, call.reply.completion());
+    call.gateway.store().set_value(std::string(language_setting), call.byte(4), factory_language,
+                                   call.reply.completion());
   }
 }
 
 void get_language(const Call& call) {
-  call.reply.send_bytes({base::low_byte(call.gateway.store().settings().value(
-      gateway::language_setting, gateway::factory_language))});
+  call.reply.send_bytes(
+      {base::low_byte(call.gateway.store().settings().value(language_setting, factory_language))});
 }
 
 void set_substitutes(const Call& call) {

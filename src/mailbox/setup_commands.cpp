@@ -71,12 +71,12 @@ void change_slave_address(const Call& call) {
 }
 
 void set_offline(const Call& call) {
-  call.circuit.set_offline(call.byte(3) != 0);
+  call.circuit.set_offline(call.sender(), call.byte(3) != 0);
   call.reply.send();
 }
 
 void set_data_exchange(const Call& call) {
-  call.circuit.set_data_exchange(call.byte(3) != 0);
+  call.circuit.set_data_exchange(call.sender(), call.byte(3) != 0);
   call.reply.send();
 }
 

@@ -165,7 +165,8 @@ void read_acyclic(const Call& call) {
 void configure_inverter(const Call& call) {
   const asi::SlaveAddress address = call.slave(3);
   const ConstByteSpan data = call.bytes(4, 9);
-  call.claim_outputs();
+  // It can start a motor, so it needs what an output needs.
+  call.write_outputs([](const gateway::Outputs&) {});
   run_and_reply(call, address, {JobKind::write_inverter, {data.begin(), data.end()}});
 }
 

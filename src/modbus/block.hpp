@@ -32,11 +32,20 @@ struct PendingWrite {
 struct Access {
   Service& service;
   Host& host;
+  const gateway::HostId& peer;  ///< differs from the host in a pool
   asi::Time now;
+  gateway::Arrival arrival;
   const std::shared_ptr<PendingWrite>& pending;
+  bool writing = false;
+  bool connected = true;  ///< the peer can still take the answer
+  /// A request that is `later` is not carried out, except for what it switches off.
+  gateway::Lease::Turn turn = gateway::Lease::Turn::now;
   gateway::Circuit* circuit = nullptr;  ///< null in the device's own blocks
   std::size_t offset = 0;               ///< of the first register, within the block
 
+  bool in_turn() const { return turn == gateway::Lease::Turn::now; }
+  gateway::Sender sender() const { return {host.id(), arrival}; }
+  gateway::Outputs outputs() const { return host.leases.write(*circuit, arrival, turn); }
   const asi::Master& master() const { return circuit->master(); }
   CircuitRegisters& registers() const { return service.registers_of(*circuit); }
 
@@ -60,10 +69,19 @@ struct Block {
   Exception (*check)(const Access&, ConstWords) = nullptr;
   /// What was written, for the blocks that read as something else.
   void (*read_back)(const Access&, Words) = nullptr;
+  /// Does what `write` would switch off, for a request that is out of turn or too old.
+  void (*stop)(const Access&, ConstWords) = nullptr;
 };
 
-/// The `check` of every block that holds outputs.
-Exception check_ownership(const Access& access, ConstWords values);
+/// Refuses if another host is in the way, or the request is too old.
+Exception check_outputs(const Access& access, ConstWords values);
+
+/// A block whose `write` goes through `Access::outputs`.
+constexpr Block output_block(Block block) {
+  block.check = check_outputs;
+  block.stop = block.write;
+  return block;
+}
 
 /// Fills `out` with `word(n)` for each register n of the block that the request covers.
 template <typename Word>

@@ -1,8 +1,8 @@
 // A circuit's images, lists, flags, permanent data and diagnostics.
 #include <vector>
 
-#include "gateway/register_layout.hpp"
 #include "modbus/block.hpp"
+#include "modbus/register_layout.hpp"
 
 namespace asigw::modbus {
 namespace {
@@ -10,10 +10,6 @@ namespace {
 using asi::Projection;
 using asi::SlaveAddress;
 using asi::SlaveList;
-using gateway::list_word;
-using gateway::nibble_word;
-using gateway::set_list_word;
-using gateway::unpack_nibbles;
 
 SlaveAddress slave_at(std::size_t index) { return SlaveAddress(static_cast<unsigned>(index)); }
 
@@ -32,10 +28,9 @@ void read_image_list(const Access& access, Words out) {
 }
 
 void write_output_image(const Access& access, ConstWords values) {
-  access.circuit->claim(access.host.id);
-  unpack_nibbles(access.offset, values, [&](SlaveAddress address, std::uint8_t value) {
-    access.circuit->set_output(address, value);
-  });
+  const gateway::Outputs outputs = access.outputs();
+  unpack_nibbles(access.offset, values,
+                 [&](SlaveAddress address, std::uint8_t value) { outputs.set(address, value); });
 }
 
 Exception check_online(const Access& access, ConstWords /*values*/) {
@@ -60,7 +55,11 @@ void read_profiles(const Access& access, Words out) {
 }
 
 void write_host_flags(const Access& access, ConstWords values) {
-  access.circuit->set_host_flags(values[0], access.defer("set the host flags"));
+  access.circuit->set_host_flags(access.sender(), values[0], access.defer("set the host flags"));
+}
+
+void stop_by_host_flags(const Access& access, ConstWords values) {
+  access.circuit->stop_as_in(access.sender(), values[0]);
 }
 
 // The PP, the PCD and the LPS are one block, so that a write across them is stored as a whole.
@@ -132,8 +131,8 @@ void write_offline_list(const Access& access, ConstWords values) {
 }
 
 constexpr std::array circuit_table = {
-    Block{4097, 16, read_nibbles<&asi::Image::inputs>},
-    Block{4113, 16, read_nibbles<&asi::Image::outputs>, write_output_image, check_ownership},
+    Block{inputs_reference, 16, read_nibbles<&asi::Image::inputs>},
+    output_block({outputs_reference, 16, read_nibbles<&asi::Image::outputs>, write_output_image}),
     Block{4129, 16, read_nibbles<&asi::Image::parameters>, write_parameter_image, check_online},
     Block{4145, 64, read_profiles},
     Block{4209, 4, read_image_list<&asi::Image::active>},
@@ -142,7 +141,7 @@ constexpr std::array circuit_table = {
     Block{4221, 4, [](const Access& a, Words out) { read_list(a, out, {}); }},
     Block{4225, 1, [](const Access& a, Words out) { out[0] = a.master().execution_flags(); }},
     Block{4226, 1, [](const Access& a, Words out) { out[0] = a.master().host_flags(); },
-          write_host_flags},
+          write_host_flags, nullptr, nullptr, stop_by_host_flags},
     Block{4385, 84, read_permanent, write_permanent},
     Block{4609, 64, read_error_counters},
     Block{4673, 4, read_corrupted},

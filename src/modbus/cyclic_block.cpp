@@ -1,7 +1,5 @@
 // References 1 to 17 of each circuit: a word of flags, then all slaves. Reading gives inputs and
 // writing sets outputs. Bits count from the top of each word, as a Modicon's contacts do.
-#include <utility>
-
 #include "base/bits.hpp"
 #include "gateway/cyclic_flags.hpp"
 #include "modbus/register_map.hpp"
@@ -44,26 +42,35 @@ void read_inputs(const Access& access, Words out) {
   read_cyclic(access, out, reverse_word(flags), access.master().image().inputs);
 }
 
-void read_outputs(const Access& access, Words out) {
-  read_cyclic(access, out, access.registers().cyclic_flags, access.master().image().outputs);
+std::optional<std::uint16_t>& own_flags(const Access& access) {
+  return access.host.cyclic_flags.at(access.circuit->number() - 1);
 }
 
-void write_flags(const Access& access, std::uint16_t flags) {
-  const std::uint16_t before = std::exchange(access.registers().cyclic_flags, flags);
-  gateway::apply_changes(*access.circuit, commands_in(before), commands_in(flags),
-                         [&](std::string_view action) { return access.in_background(action); });
+void read_outputs(const Access& access, Words out) {
+  // A host that only watches sees the last writer's flags, but never takes them for its own.
+  const unsigned flags =
+      own_flags(access).value_or(access.writing ? 0 : access.registers().cyclic_flags);
+  read_cyclic(access, out, flags, access.master().image().outputs);
+}
+
+void write_flags(const Access& access, const gateway::Outputs& outputs, std::uint16_t flags) {
+  constexpr unsigned stopping = 0xC800;
+  const auto taken = static_cast<std::uint16_t>(
+      outputs ? flags : own_flags(access).value_or(0) | (flags & stopping));
+  own_flags(access) = access.registers().cyclic_flags = taken;
+  outputs.set_flags(commands_in(taken),
+                    [&](std::string_view action) { return access.in_background(action); });
 }
 
 void write_cyclic(const Access& access, ConstWords values) {
-  access.circuit->claim(access.host.id);
+  const gateway::Outputs outputs = access.outputs();
   std::size_t word = access.offset;
   for (const std::uint16_t value : values) {
     if (word == 0) {
-      write_flags(access, value);
+      write_flags(access, outputs, value);
     }
     for (unsigned place = 0; place < 4 && word != 0; ++place) {
-      access.circuit->set_output(slave_in_word(word, place),
-                                 reverse_word(value) >> (4 * place) & 0xF);
+      outputs.set(slave_in_word(word, place), reverse_word(value) >> (4 * place) & 0xF);
     }
     ++word;
   }
@@ -72,8 +79,8 @@ void write_cyclic(const Access& access, ConstWords values) {
 }  // namespace
 
 const Block& cyclic_block() {
-  static constexpr Block block{
-      1, cyclic_words, read_inputs, write_cyclic, check_ownership, read_outputs};
+  static constexpr Block block =
+      output_block({1, cyclic_words, read_inputs, write_cyclic, nullptr, read_outputs});
   return block;
 }
 

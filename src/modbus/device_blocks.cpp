@@ -4,11 +4,11 @@
 #include "base/bits.hpp"
 #include "base/version.hpp"
 #include "modbus/register_map.hpp"
+#include "modbus/settings.hpp"
 
 namespace asigw::modbus {
 namespace {
 
-constexpr std::uint16_t max_default_watchdog = 999;
 constexpr std::uint16_t status_words = 13;
 constexpr std::uint16_t module_name_words = 10;
 constexpr std::uint16_t good_health = 0x8000;
@@ -41,9 +41,23 @@ void read_response(const Access& access, Words out) {
 }
 
 void write_request(const Access& access, ConstWords values) {
-  access.host.asked_at = access.service.gateway.now();
   write_bytes(access, values, mailbox(access).request());
-  mailbox(access).update();
+  mailbox(access).written(access.arrival, access.connected ? &access.host.leases : nullptr);
+}
+
+void write_control_flags(const Access& access, ConstWords values) {
+  access.service.gateway.control().write_flags(access.sender(), values[0],
+                                               access.defer("set the control flags"));
+}
+
+void stop_by_control_flags(const Access& access, ConstWords values) {
+  access.service.gateway.control().stop_as_in(access.arrival, 0xFF, values[0]);
+}
+
+Exception check_flag_memory(const Access& access, ConstWords /*values*/) {
+  return gateway::too_old(access.arrival, gateway::Control::max_age, access.now)
+             ? access.refuse(Exception::busy, "it had waited too long to go into the flag memory")
+             : Exception::none;
 }
 
 void read_features(const Access& access, Words out) {
@@ -51,21 +65,13 @@ void read_features(const Access& access, Words out) {
 }
 
 Exception check_default_watchdog(const Access& access, ConstWords values) {
-  return values[0] <= max_default_watchdog
+  return values[0] <= max_stored_watchdog_10ms
              ? Exception::none
              : access.refuse(Exception::illegal_value, "register 2087 takes 0 to 999");
 }
 
 void write_default_watchdog(const Access& access, ConstWords values) {
-  access.service.gateway.store().set_value(
-      std::string(store::modbus_watchdog_setting), values[0], factory_watchdog_10ms,
-      [&hosts = access.service.hosts, value = values[0],
-       done = access.defer("store the watchdog time")](const asi::Outcome& outcome) {
-        if (outcome.ok()) {
-          hosts.set_timeout_10ms(value);
-        }
-        done(outcome);
-      });
+  access.service.hosts.store_timeout_10ms(values[0], access.defer("store the watchdog time"));
 }
 
 void read_status(const Access& access, Words out) {
@@ -95,15 +101,14 @@ constexpr std::array device_table = {
     Block{2085, 1, [](const Access& a, Words out) { out[0] = shared(a).buttons_locked ? 1 : 0; },
           [](const Access& a, ConstWords in) { shared(a).buttons_locked = in[0] != 0; }},
     Block{2086, 1, [](const Access& a, Words out) { out[0] = a.service.last_result; }},
-    Block{2087, 1, [](const Access& a, Words out) { out[0] = a.service.default_watchdog_10ms(); },
+    Block{2087, 1,
+          [](const Access& a, Words out) { out[0] = a.service.hosts.stored_timeout_10ms(); },
           write_default_watchdog, check_default_watchdog},
     Block{2304, 1, [](const Access& a, Words out) { out[0] = a.service.gateway.control().flags(); },
-          [](const Access& a, ConstWords in) {
-            a.service.gateway.control().write_flags(a.host.id, in[0],
-                                                    a.defer("store the control flags"));
-          }},
+          write_control_flags, nullptr, nullptr, stop_by_control_flags},
     Block{2305, 64, [](const Access& a, Words out) { read_bytes(a, out, shared(a).flag_memory); },
-          [](const Access& a, ConstWords in) { write_bytes(a, in, shared(a).flag_memory); }},
+          [](const Access& a, ConstWords in) { write_bytes(a, in, shared(a).flag_memory); },
+          check_flag_memory},
     Block{2369, 3,
           [](const Access& a, Words out) {
             const auto words = a.service.gateway.control().status_words();

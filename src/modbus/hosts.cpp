@@ -3,102 +3,118 @@
 #include <algorithm>
 
 #include "gateway/known_hosts.hpp"
+#include "modbus/settings.hpp"
 
 namespace asigw::modbus {
 namespace {
 
 constexpr asi::Time watchdog_unit = std::chrono::milliseconds(10);
 
+/// The watchdog for people, in milliseconds.
+gateway::Adjustable adjustable_watchdog(Hosts& hosts) {
+  return {.label = "WATCHDOG",
+          .get = [&hosts] { return 10U * hosts.timeout_10ms(); },
+          .set =
+              [&hosts](std::uint32_t ms, asi::Completion done) {
+                hosts.store_timeout_10ms(static_cast<std::uint16_t>(ms / 10), std::move(done));
+              },
+          .choices = {0, 50, 100, 200, 500, 1000, 2000, 5000, 10 * max_stored_watchdog_10ms},
+          .key = "watchdog",
+          .unit = 10};
+}
+
 }  // namespace
 
+Hosts::Hosts(gateway::Gateway& gateway, bool pooled)
+    : gateway_(gateway), pooled_(pooled), listener_(gateway.store().listen([this](bool replaced) {
+        if (replaced) {
+          enforce(stored_timeout_10ms());
+        }
+      })) {
+  gateway.shared().adjustables.push_back(adjustable_watchdog(*this));
+}
+
 Host& Hosts::connect(const std::string& peer) {
+  const std::string name = pooled_ ? "pool" : peer;
   if (!gateway::recall_host(
-          hosts_, [&](const Host& host) { return host.id.peer == peer; },
-          [](const Host& host) { return host.connections == 0 && host.deadline == asi::never; })) {
-    hosts_.emplace_front().id = {"Modbus", peer};
+          hosts_, [&](const Host& host) { return host.id().peer == name; },
+          [](const Host& host) { return host.connections == 0 && !host.leases.any(); })) {
+    hosts_.emplace_front(name, limit());
   }
   ++hosts_.front().connections;
   return hosts_.front();
 }
 
 void Hosts::disconnect(Host& host) {
-  --host.connections;
-  abandon_if_gone(host);
-}
-
-void Hosts::abandon_if_gone(Host& host) {
-  if (host.connections == 0 && host.deadline == asi::never) {
-    for (gateway::Circuit& circuit : gateway_.circuits()) {
-      circuit.abandon(host.id);
-    }
+  if (--host.connections != 0) {
+    return;
   }
+  if (host.mailbox) {
+    host.mailbox->hang_up();
+  }
+  host.leases.abandon();
 }
 
 mailbox::Mailbox& Hosts::mailbox_of(Host& host) {
   if (!host.mailbox) {
-    // A command that had to wait for another starts at a read, which starts no watchdog otherwise.
-    // If that read comes after the watchdog's time, the command is too old to set outputs.
-    const auto claim = [this, &host](gateway::Circuit& circuit) {
-      const bool stale =
-          timeout_10ms_ != 0 && gateway_.now() - host.asked_at > timeout_10ms_ * watchdog_unit;
-      const bool owner = !stale && circuit.claim(host.id);
-      if (owner && host.deadline == asi::never) {
-        wrote(host, gateway_.now());
-      }
-      return owner;
-    };
-    host.mailbox.emplace(gateway_, host.id, claim, mailbox_size);
+    host.mailbox.emplace(
+        gateway_, host.id(), [&host](const gateway::Circuit&) { return &host.leases; },
+        mailbox_size);
   }
   return *host.mailbox;
 }
 
-void Hosts::wrote(Host& host, asi::Time now) {
-  const bool watched = timeout_10ms_ != 0 && gateway_.is_owner(host.id);
-  host.deadline = watched ? now + timeout_10ms_ * watchdog_unit : asi::never;
-  next_deadline_ = std::min(next_deadline_, host.deadline);
+asi::Time Hosts::limit() const {
+  return timeout_10ms_ == 0 ? asi::never : timeout_10ms_ * watchdog_unit;
 }
 
-void Hosts::expire(asi::Time now) {
-  if (now < next_deadline_) {
-    return;
-  }
-  for (Host& host : hosts_) {
-    if (host.deadline <= now) {
-      host.deadline = asi::never;
-      gateway_.release(host.id, "stopped writing, and its watchdog expired");
-    }
-  }
-  next_deadline_ = earliest_deadline();
-}
-
-asi::Time Hosts::earliest_deadline() const {
-  const auto first = std::ranges::min_element(hosts_, {}, &Host::deadline);
-  return first == hosts_.end() ? asi::never : first->deadline;
+std::uint16_t Hosts::stored_timeout_10ms() const {
+  return static_cast<std::uint16_t>(
+      gateway_.store().settings().value(watchdog_setting, factory_watchdog_10ms));
 }
 
 void Hosts::set_timeout_10ms(std::uint16_t value) {
-  if (std::exchange(timeout_10ms_, value) == value) {
+  ++times_set_;
+  enforce(value);
+}
+
+void Hosts::store_timeout_10ms(std::uint16_t value, asi::Completion done) {
+  gateway_.store().set_value(
+      std::string(watchdog_setting), value, factory_watchdog_10ms,
+      [this, value, times = times_set_, done = std::move(done)](const asi::Outcome& outcome) {
+        if (outcome.ok() && times == times_set_) {
+          enforce(value);
+        }
+        done(outcome);
+      });
+}
+
+void Hosts::enforce(std::uint16_t timeout_10ms) {
+  if (std::exchange(timeout_10ms_, timeout_10ms) == timeout_10ms) {
     return;
   }
-  if (value == 0) {
+  for (Host& host : hosts_) {
+    host.leases.set_limit(limit());
+  }
+  if (timeout_10ms == 0) {
     gateway_.report(store::Severity::warning, "watchdog_changed",
                     "the Modbus watchdog is off: outputs will stay on if their host falls silent");
     return;
   }
   gateway_.report(store::Severity::info, "watchdog_changed",
-                  "the Modbus watchdog is " + std::to_string(value * 10) + " ms");
+                  "the Modbus watchdog is " + std::to_string(timeout_10ms * 10) + " ms");
   for (gateway::Circuit& circuit : gateway_.circuits()) {
-    circuit.clear_abandoned("the watchdog is on again");
-  }
-  for (Host& host : hosts_) {
-    if (host.deadline == asi::never) {
-      wrote(host, gateway_.now());
-    }
+    circuit.clear_abandoned(front_end_name, "the watchdog is on again");
   }
 }
 
 std::uint16_t Hosts::time_left_10ms(const Host& host, asi::Time now) const {
-  const asi::Time deadline = host.deadline != asi::never ? host.deadline : earliest_deadline();
+  asi::Time deadline = host.leases.deadline();
+  if (deadline == asi::never) {
+    for (const Host& other : hosts_) {
+      deadline = std::min(deadline, other.leases.deadline());
+    }
+  }
   if (deadline == asi::never || deadline <= now) {
     return 0;
   }

@@ -10,51 +10,57 @@ namespace asigw::modbus {
 
 class Session;
 
+inline constexpr std::string_view front_end_name = "Modbus";
 inline constexpr std::size_t mailbox_size = 38;
 
-/// A peer's address. It outlives its connections, since many clients connect for each request.
+/// A peer's address, or with `pool_hosts` all of them. It outlives its connections, since many
+/// clients connect for each request.
 struct Host {
-  gateway::HostId id;
+  Host(const std::string& peer, asi::Time limit)
+      : leases({front_end_name, peer}, limit, "stopped writing, and its watchdog expired") {}
+
+  const gateway::HostId& id() const { return leases.host(); }
+
+  gateway::Leases leases;
   std::optional<mailbox::Mailbox> mailbox;  ///< from its first use
-  asi::Time asked_at{};                     ///< when it last wrote to its mailbox
+  /// The first word of each circuit's cyclic block, once it has written that.
+  std::array<std::optional<std::uint16_t>, store::max_circuits> cyclic_flags;
   int connections = 0;
-  asi::Time deadline = asi::never;  ///< when its watchdog expires
   const Session* writer = nullptr;  ///< the connection of its last write
 };
 
-/// The known hosts, and the watchdog that each owner of outputs is under.
+/// The known hosts, and the watchdog time that is the limit of their leases.
 class Hosts {
  public:
-  Hosts(gateway::Gateway& gateway, std::uint16_t timeout_10ms)
-      : gateway_(gateway), timeout_10ms_(timeout_10ms) {}
+  Hosts(gateway::Gateway& gateway, bool pooled);
+  Hosts(const Hosts&) = delete;
+  Hosts& operator=(const Hosts&) = delete;
 
   /// The reference holds until the matching `disconnect`.
   Host& connect(const std::string& peer);
-  void disconnect(Host& host);
+  static void disconnect(Host& host);
 
   mailbox::Mailbox& mailbox_of(Host& host);
 
-  /// To be called after each accepted write: starts or reloads the watchdog of an owner.
-  void wrote(Host& host, asi::Time now);
-  /// Clears the outputs of each host whose time is up.
-  void expire(asi::Time now);
-  /// No watchdog expires before this.
-  asi::Time next_deadline() const { return next_deadline_; }
-
-  /// 0 means off. A running watchdog takes a new value at its owner's next write.
+  /// The time in force. 0 means off.
   std::uint16_t timeout_10ms() const { return timeout_10ms_; }
   void set_timeout_10ms(std::uint16_t value);
+  std::uint16_t stored_timeout_10ms() const;
+  /// It then comes into force, unless another time has been set meanwhile.
+  void store_timeout_10ms(std::uint16_t value, asi::Completion done);
   /// Of this host's watchdog if it runs, or else of the next to expire; 0 if none runs.
   std::uint16_t time_left_10ms(const Host& host, asi::Time now) const;
 
  private:
-  void abandon_if_gone(Host& host);
-  asi::Time earliest_deadline() const;
+  asi::Time limit() const;
+  void enforce(std::uint16_t timeout_10ms);
 
   gateway::Gateway& gateway_;
-  std::uint16_t timeout_10ms_;
+  bool pooled_;
+  std::uint16_t timeout_10ms_ = stored_timeout_10ms();
+  std::uint64_t times_set_ = 0;
   std::list<Host> hosts_;  ///< the last to connect is first
-  asi::Time next_deadline_ = asi::never;
+  std::shared_ptr<store::Store::Listener> listener_;
 };
 
 }  // namespace asigw::modbus

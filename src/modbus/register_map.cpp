@@ -2,11 +2,10 @@
 
 #include <algorithm>
 
+#include "modbus/register_layout.hpp"
+
 namespace asigw::modbus {
 namespace {
-
-/// Circuit n has its blocks this many references above those of circuit n - 1.
-constexpr unsigned circuit_stride = 4096;
 
 const Block* find_block(std::span<const Block> blocks, unsigned reference) {
   const auto found = std::ranges::find_if(blocks, [&](const Block& block) {
@@ -18,8 +17,8 @@ const Block* find_block(std::span<const Block> blocks, unsigned reference) {
 }  // namespace
 
 asi::Completion Access::in_background(std::string_view action) const {
-  return [&service = service, log = service.gateway.log_failure(circuit, host.id, action)](
-             const asi::Outcome& outcome) {
+  return [&service = service,
+          log = service.gateway.log_failure(circuit, peer, action)](const asi::Outcome& outcome) {
     service.last_result = static_cast<std::uint16_t>(outcome.code);
     log(outcome);
   };
@@ -40,18 +39,22 @@ asi::Completion Access::defer(std::string_view action, Exception on_failure) con
 }
 
 Exception Access::refuse(Exception exception, const std::string& why) const {
-  service.gateway.report(store::Severity::warning, "write_refused",
-                         "refused a write by " + host.id.to_string() + ": " + why, circuit);
+  if (in_turn()) {
+    service.gateway.report(store::Severity::warning, "write_refused",
+                           "refused a write by " + peer.to_string() + ": " + why, circuit);
+  }
   return exception;
 }
 
-Exception check_ownership(const Access& access, ConstWords /*values*/) {
+Exception check_outputs(const Access& access, ConstWords /*values*/) {
   const gateway::Ownership& ownership = access.circuit->ownership();
-  if (ownership.open_to(access.host.id)) {
-    return Exception::none;
+  if (!ownership.open_to(access.host.id())) {
+    return access.refuse(Exception::busy,
+                         ownership.owners().front().to_string() + " owns the outputs");
   }
-  return access.refuse(Exception::busy,
-                       ownership.owners().front().to_string() + " owns the outputs");
+  // The lease logs it, when it is given what the request switches off.
+  const bool stale = gateway::too_old(access.arrival, access.host.leases.limit(), access.now);
+  return stale && access.in_turn() ? Exception::busy : Exception::none;
 }
 
 RegisterMap::Piece RegisterMap::locate(unsigned reference) const {
@@ -132,7 +135,9 @@ void RegisterMap::read(unsigned address, Words out, View view) const {
 void RegisterMap::write(unsigned address, ConstWords values) const {
   for_each_block(address, values.size(),
                  [&](const Block& block, const Access& access, std::size_t at, std::size_t length) {
-                   block.write(access, values.subspan(at, length));
+                   if (const auto write = access.in_turn() ? block.write : block.stop) {
+                     write(access, values.subspan(at, length));
+                   }
                    return Exception::none;
                  });
 }

@@ -1,42 +1,27 @@
 #include "modbus/server.hpp"
 
 #include "modbus/session.hpp"
-#include "net/alarm.hpp"
 #include "net/tcp_server.hpp"
 
 namespace asigw::modbus {
 namespace {
 
-/// Puts the sessions on sockets, and the watchdog on a timer.
+/// Puts the sessions on sockets.
 class Server final : public FrontEnd {
  public:
   Server(gateway::Runtime& runtime, const Options& options)
       : service_(runtime.gateway, options),
-        watchdog_(runtime,
-                  [this] {
-                    service_.hosts.expire(service_.gateway.poll());
-                    set_watchdog();
-                  }),
         tcp_(runtime, {.name = "Modbus TCP",
                        .listen = options.listen,
                        .max_connections = options.max_clients,
-                       .open =
-                           [this](const net::Peer& peer, std::function<void()> wake) {
-                             return std::make_unique<Session>(service_, peer.remote,
-                                                              std::move(wake));
-                           },
-                       .served = [this] { set_watchdog(); }}) {}
+                       .open = [this](const net::Peer& peer, std::function<void()> wake) {
+                         return std::make_unique<Session>(service_, peer.remote, std::move(wake));
+                       }}) {}
 
-  void stop() override {
-    tcp_.stop();
-    watchdog_.cancel();
-  }
+  void stop() override { tcp_.stop(); }
 
  private:
-  void set_watchdog() { watchdog_.ring_by(service_.hosts.next_deadline()); }
-
   Service service_;
-  net::Alarm watchdog_;
   net::TcpServer tcp_;
 };
 

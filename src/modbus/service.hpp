@@ -10,11 +10,9 @@
 
 namespace asigw::modbus {
 
-inline constexpr std::uint16_t factory_watchdog_10ms = 100;
-
 /// Registers of one circuit that exist only on Modbus.
 struct CircuitRegisters {
-  std::uint16_t cyclic_flags = 0;  ///< as last written
+  std::uint16_t cyclic_flags = 0;  ///< as last written by any host
   std::uint16_t function_result = 0;
   std::array<std::uint16_t, 2> function_arguments{};
   std::uint16_t function_reply = 0;
@@ -23,12 +21,8 @@ struct CircuitRegisters {
 /// What all Modbus connections share.
 struct Service {
   Service(gateway::Gateway& model, Options configured)
-      : gateway(model), options(std::move(configured)), hosts(model, default_watchdog_10ms()) {}
+      : gateway(model), options(std::move(configured)), hosts(model, options.pool_hosts) {}
 
-  std::uint16_t default_watchdog_10ms() const {
-    return static_cast<std::uint16_t>(
-        gateway.store().settings().value(store::modbus_watchdog_setting, factory_watchdog_10ms));
-  }
   CircuitRegisters& registers_of(const gateway::Circuit& circuit) {
     return circuits.at(circuit.number() - 1);
   }

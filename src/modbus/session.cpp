@@ -10,12 +10,19 @@ namespace {
 
 constexpr std::uint8_t exception_bit = 0x80;
 
+/// Does only what a write switches off.
+void stop_as_in(const FunctionCode& function, Access access, Pdu pdu) {
+  access.turn = gateway::Lease::Turn::later;
+  function.begin(access, pdu);
+}
+
 }  // namespace
 
 Session::Session(Service& service, const std::string& peer, std::function<void()> wake)
     : StreamSession(8 * max_frame),
       service_(service),
       host_(service.hosts.connect(peer)),
+      peer_{front_end_name, peer},
       may_write_(service.options.allow_write.allows(peer)),
       last_request_(service.gateway.now()) {
   pending_->on_finished = [this, wake = std::move(wake)] {
@@ -30,67 +37,112 @@ Session::~Session() {
   if (host_.writer == this) {
     host_.writer = nullptr;
   }
-  service_.hosts.disconnect(host_);
+  debt_.reset();
+  Hosts::disconnect(host_);
+}
+
+void Session::hang_up() {
+  connected_ = false;
+  debt_.reset();
 }
 
 void Session::process() {
   std::size_t used = 0;
   std::optional<asi::Time> now;
-  while (!waiting() && output.space().size() >= max_frame) {
-    const auto rest = input.data().subspan(used);
-    const std::size_t size = frame_size(rest);
-    if (size == 0) {
+  while (!broken_ && !waiting() && output.space().size() >= max_frame) {
+    const std::optional<std::size_t> size = frame_size(input.data().subspan(used));
+    if (!size) {
+      broken_ = true;
+      service_.gateway.report(store::Severity::warning, "malformed_request",
+                              "closed a connection of " + peer_.to_string() +
+                                  ": what it sent has no Modbus TCP header");
+    }
+    if (!size || *size == 0) {
       break;
     }
     if (!now) {
       now = last_request_ = service_.gateway.refresh();
-      service_.hosts.expire(*now);
     }
-    if (!serve(rest.first(size), *now)) {
+    // This request may undo what a later one has switched off.
+    foreseen_ = 0;
+    if (!serve(used, *size, *now)) {
       break;
     }
-    used += size;
+    used += *size;
   }
   input.consume(used);
+  look_ahead();
 }
 
-/// The length of the frame at the start of `bytes`, or 0 if it is incomplete or no frame.
-std::size_t Session::frame_size(std::span<const std::uint8_t> bytes) {
-  if (broken_ || bytes.size() < header_size - 1) {
+void Session::look_ahead() {
+  while (may_write_) {
+    const auto rest = input.data().subspan(foreseen_);
+    const std::size_t size = frame_size(rest).value_or(0);
+    if (size == 0) {
+      return;
+    }
+    const bool under_way = begun_ && foreseen_ == 0;
+    foreseen_ += size;
+    const Pdu pdu = rest.subspan(header_size, size - header_size);
+    if (const auto* function = find_function(pdu[0]);
+        function != nullptr && function->writes && !under_way) {
+      stop_as_in(*function, access_to(foreseen_, function, service_.gateway.now()), pdu);
+    }
+  }
+}
+
+std::optional<std::size_t> Session::frame_size(std::span<const std::uint8_t> bytes) {
+  if (bytes.size() < header_size - 1) {
     return 0;
   }
   const unsigned protocol = base::word_of(bytes[2], bytes[3]);
   const std::size_t size = header_size - 1 + base::word_of(bytes[4], bytes[5]);
   if (protocol != 0 || size <= header_size || size > max_frame) {
-    broken_ = true;
-    service_.gateway.report(store::Severity::warning, "malformed_request",
-                            "closed a connection of " + host_.id.to_string() +
-                                ": what it sent has no Modbus TCP header");
-    return 0;
+    return std::nullopt;
   }
   return size <= bytes.size() ? size : 0;
+}
+
+Access Session::access_to(std::size_t end, const FunctionCode* function, asi::Time now) const {
+  return {.service = service_,
+          .host = host_,
+          .peer = peer_,
+          .now = now,
+          .arrival = input.arrival_of(end),
+          .pending = pending_,
+          .writing = function != nullptr && function->writes,
+          .connected = connected_};
 }
 
 Exception Session::begin(const FunctionCode* function, const Access& access, Pdu pdu) {
   if (function == nullptr) {
     return Exception::illegal_function;
   }
-  if (function->writes && !may_write_) {
+  pending_->exception = Exception::none;
+  if (!function->writes) {
+    return function->begin(access, pdu);
+  }
+  if (!may_write_) {
     return access.refuse(Exception::illegal_function, "it is not in modbus.allow_write");
   }
-  pending_->exception = Exception::none;
   const Exception refusal = function->begin(access, pdu);
-  if (function->writes && refusal == Exception::none) {
+  if (refusal == Exception::busy) {
+    stop_as_in(*function, access, pdu);
+  } else if (refusal == Exception::none) {
     host_.writer = this;
-    service_.hosts.wrote(host_, access.now);
+    host_.leases.heard(access.arrival);
+    if (connected_) {
+      debt_.emplace(host_.leases, access.arrival);
+    }
   }
   return refusal;
 }
 
-bool Session::serve(std::span<const std::uint8_t> frame, asi::Time now) {
+bool Session::serve(std::size_t first, std::size_t size, asi::Time now) {
+  const auto frame = input.data().subspan(first, size);
   const Pdu pdu = frame.subspan(header_size);
   const FunctionCode* const function = find_function(pdu[0]);
-  const Access access{service_, host_, now, pending_};
+  const Access access = access_to(first + size, function, now);
   const bool resumed = std::exchange(begun_, false);
   Exception exception = resumed ? Exception::none : begin(function, access, pdu);
   if (exception == Exception::none) {
@@ -100,9 +152,9 @@ bool Session::serve(std::span<const std::uint8_t> frame, asi::Time now) {
     }
     exception = pending_->exception;
   }
-  if (resumed && exception == Exception::none) {
-    // The host could not write while it waited for this answer.
-    service_.hosts.wrote(host_, now);
+  if (debt_) {
+    debt_->pay();
+    debt_.reset();
   }
 
   const auto out = output.space();
@@ -121,7 +173,7 @@ bool Session::serve(std::span<const std::uint8_t> frame, asi::Time now) {
 }
 
 Session::Standing Session::standing() const {
-  if (!service_.gateway.is_owner(host_.id)) {
+  if (!service_.gateway.is_owner(host_.id())) {
     return Standing::reader;
   }
   return host_.writer == this ? Standing::writes_outputs : Standing::of_an_owner;

@@ -1,6 +1,7 @@
 // A circuit's 16-bit channels, and its safety monitors. Each block starts at address 1.
 #include "base/bits.hpp"
 #include "modbus/block.hpp"
+#include "modbus/register_layout.hpp"
 
 namespace asigw::modbus {
 namespace {
@@ -20,10 +21,10 @@ void read_channels(const Access& access, Words out) {
 }
 
 void write_channels(const Access& access, ConstWords values) {
-  access.circuit->claim(access.host.id);
+  const gateway::Outputs outputs = access.outputs();
   std::size_t n = access.offset;
   for (const std::uint16_t value : values) {
-    access.circuit->set_word_output(nth_address(n / 4), n % 4, value);
+    outputs.set_word(nth_address(n / 4), n % 4, value);
     ++n;
   }
 }
@@ -43,18 +44,18 @@ void read_monitor_control(const Access& access, Words out) {
 }
 
 void write_monitor_control(const Access& access, ConstWords values) {
-  access.circuit->claim(access.host.id);
+  const gateway::Outputs outputs = access.outputs();
   for (std::size_t n = 0; n < values.size(); ++n) {
-    access.circuit->set_monitor_control(nth_address(access.offset + n), base::low_byte(values[n]));
+    outputs.set_monitor_control(nth_address(access.offset + n), base::low_byte(values[n]));
   }
 }
 
 constexpr std::array word_table = {
-    Block{5125, 4 * addresses, read_channels<&asi::WordImage::outputs>, write_channels,
-          check_ownership},
-    Block{5253, 4 * addresses, read_channels<&asi::WordImage::inputs>},
+    output_block({word_outputs_reference, 4 * addresses, read_channels<&asi::WordImage::outputs>,
+                  write_channels}),
+    Block{word_inputs_reference, 4 * addresses, read_channels<&asi::WordImage::inputs>},
     Block{5641, status_words_per_monitor* addresses, read_monitor_status},
-    Block{5889, addresses, read_monitor_control, write_monitor_control, check_ownership},
+    output_block({5889, addresses, read_monitor_control, write_monitor_control}),
 };
 
 }  // namespace

@@ -1,1 +1,2 @@
-asigw_module(net SOURCES alarm.cpp tcp_server.cpp watch.cpp USES asigw_gateway PRIVATE asigw_asio)
+asigw_module(net SOURCES alarm.cpp connection.cpp tcp_server.cpp watch.cpp
+  USES asigw_gateway PRIVATE asigw_asio)

@@ -16,6 +16,7 @@
 #include "net/alarm.hpp"
 #include "net/connection.hpp"
 #include "net/plain_name.hpp"
+#include "net/watch.hpp"
 
 namespace asigw::net {
 namespace {
@@ -53,6 +54,7 @@ class TcpServer::Sockets {
  public:
   Sockets(gateway::Runtime& runtime, Protocol protocol)
       : gateway_(runtime.gateway),
+        pulse_(runtime.pulse),
         protocol_(std::move(protocol)),
         acceptor_(runtime.io),
         accept_again_(runtime, [this] { accept(); }),
@@ -91,10 +93,14 @@ class TcpServer::Sockets {
   }
 
   void accept() {
+    if (const asi::Time now = gateway_.now(); !readable(acceptor_.native_handle())) {
+      listener_.emptied(now);
+    }
     acceptor_.async_accept(remote_, [this](error_code error, tcp::socket socket) {
       if (!acceptor_.is_open()) {
         return;
       }
+      const asi::Time since = listener_.look(pulse_, gateway_.now()).earliest;
       if (error) {
         gateway_.report(Severity::warning, "accept_failed",
                         protocol_.name + " cannot accept a connection: " + error.message());
@@ -102,18 +108,19 @@ class TcpServer::Sockets {
         return;
       }
       if (connections_.size() < protocol_.max_connections || make_room()) {
-        admit(std::move(socket));
+        admit(std::move(socket), since);
       }
       accept();
     });
   }
 
-  void admit(tcp::socket socket) {
+  void admit(tcp::socket socket, asi::Time since) {
     error_code ignored;
     const Peer peer{plain_name(remote_.address()),
                     plain_name(socket.local_endpoint(ignored).address())};
     Connection& connection = connections_.emplace_back();
     connection.id = ++last_id_;
+    connection.inlet = Inlet(since);
     connection.socket = base::Descriptor(socket.release(ignored));
     tune(connection.socket.get());
     if (protocol_.prepare) {
@@ -129,8 +136,14 @@ class TcpServer::Sockets {
   void resume(std::uint64_t id) {
     const auto found = std::ranges::find(connections_, id, &Connection::id);
     if (found != connections_.end()) {
-      const epoll_event event{EPOLLIN | EPOLLRDHUP, {.ptr = &*found}};
-      serve({&event, 1});
+      const epoll_event event{EPOLLIN, {.ptr = &*found}};
+      serve({&event, 1}, gateway_.now());
+      served();
+    }
+  }
+
+  void served() const {
+    if (protocol_.served) {
       protocol_.served();
     }
   }
@@ -178,7 +191,7 @@ class TcpServer::Sockets {
     for (const asi::Time end = now + turn_time; now < end && (serve_ready(now) || lingers(now));) {
       now = gateway_.now();
     }
-    protocol_.served();
+    served();
     if (lingers(now)) {
       asio::post(set_.get_executor(), [this] { take_turn(); });
     } else {
@@ -197,7 +210,7 @@ class TcpServer::Sockets {
       return false;
     }
     streak_ = now - last_served_ < linger_time ? std::min(streak_ + 1, linger_streak) : 0;
-    serve(std::span(events).first(count));
+    serve(std::span(events).first(count), now);
     last_served_ = gateway_.now();
     return true;
   }
@@ -207,9 +220,9 @@ class TcpServer::Sockets {
   }
 
   /// Step by step for all, because a system call leaves the processor's caches cold.
-  void serve(std::span<const epoll_event> events) {
+  void serve(std::span<const epoll_event> events, asi::Time now) {
     for (const epoll_event& event : events) {
-      connection_of(event).receive(event.events);
+      connection_of(event).receive(event.events, pulse_, now);
     }
     for (const epoll_event& event : events) {
       connection_of(event).session->process();
@@ -230,8 +243,10 @@ class TcpServer::Sockets {
   }
 
   gateway::Gateway& gateway_;
+  const gateway::Pulse& pulse_;
   Protocol protocol_;
   tcp::acceptor acceptor_;
+  Inlet listener_;
   tcp::endpoint remote_;
   Alarm accept_again_;
   asio::posix::stream_descriptor set_;

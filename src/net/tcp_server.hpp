@@ -25,7 +25,7 @@ class TcpServer {
     std::size_t max_connections = 0;
     /// `wake` has the session processed again soon, from the loop. It may be called at any time.
     std::function<std::unique_ptr<StreamSession>(const Peer&, std::function<void()> wake)> open;
-    /// Called whenever sessions have been processed or closed.
+    /// Optional: called whenever sessions have been processed or closed.
     std::function<void()> served;
     /// Optional: sets the options of each new connection's socket.
     std::function<void(int socket)> prepare;

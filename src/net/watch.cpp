@@ -1,5 +1,7 @@
 #include "net/watch.hpp"
 
+#include <poll.h>
+
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
 
@@ -35,6 +37,11 @@ void Watch::stop() {
   if (waiter_->stream.is_open()) {
     waiter_->stream.release();
   }
+}
+
+bool readable(int descriptor) {
+  pollfd entry{descriptor, POLLIN, 0};
+  return ::poll(&entry, 1, 0) != 0;
 }
 
 }  // namespace asigw::net

@@ -23,4 +23,7 @@ class Watch {
   std::shared_ptr<Waiter> waiter_;
 };
 
+/// Whether a read, or an accept, would find something now.
+bool readable(int descriptor);
+
 }  // namespace asigw::net

@@ -1,5 +1,7 @@
 #include "panel/messages.hpp"
 
+#include "mailbox/settings.hpp"
+
 #include <algorithm>
 
 namespace asigw::panel {
@@ -28,7 +30,7 @@ constexpr std::array<std::array<std::string_view, language_names.size()>, 15> tr
 
 std::string translate(gateway::Gateway& gateway, Message message) {
   const std::uint32_t language =
-      gateway.store().settings().value(gateway::language_setting, gateway::factory_language);
+      gateway.store().settings().value(mailbox::language_setting, mailbox::factory_language);
   return std::string(translations.at(static_cast<std::size_t>(message))
                          .at(std::clamp<std::size_t>(language, 1, language_names.size()) - 1));
 }

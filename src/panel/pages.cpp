@@ -1,6 +1,7 @@
 #include "panel/pages.hpp"
 
 #include "base/bits.hpp"
+#include "mailbox/settings.hpp"
 #include "panel/messages.hpp"
 
 namespace asigw::panel {
@@ -9,14 +10,14 @@ namespace {
 Page language_page(Menu& menu) {
   return [&menu] {
     const auto present =
-        menu.gateway.store().settings().value(gateway::language_setting, gateway::factory_language);
+        menu.gateway.store().settings().value(mailbox::language_setting, mailbox::factory_language);
     std::vector<Item> items;
     for (std::uint32_t language = 1; language <= language_names.size(); ++language) {
       items.push_back(
           {spread(std::string(language_names[language - 1]), language == present ? "X" : ""),
            [&menu, language] {
-             menu.workshop.set_value(menu.actor, gateway::language_setting, language,
-                                     gateway::factory_language, menu.report());
+             menu.workshop.set_value(menu.actor, mailbox::language_setting, language,
+                                     mailbox::factory_language, menu.report());
            }});
     }
     return items;

@@ -1,13 +1,20 @@
 #include "profibus/application.hpp"
 
 namespace asigw::profibus {
+namespace {
+
+std::unique_ptr<gateway::Leases> leases_of(const std::string& master) {
+  return std::make_unique<gateway::Leases>(gateway::HostId{"PROFIBUS", master}, asi::never,
+                                           "fell silent, and its watchdog expired");
+}
+
+}  // namespace
 
 Application::Application(gateway::Gateway& gateway, Options options)
     : options_(std::move(options)),
-      context_{gateway,
-               {"PROFIBUS", "of the DP chip"},
-               [this](gateway::Circuit& circuit) {
-                 return exchanging_ && !cleared_ && circuit.claim(context_.host);
+      context_{gateway, leases_of("of the DP chip"),
+               [this](const gateway::Circuit&) {
+                 return exchanging_ && !cleared_ ? context_.leases.get() : nullptr;
                }},
       address_(gateway, options_.address),
       layout_((options_.layout == Generation::v3 ? make_layout_v3 : make_layout_1999)(context_)),
@@ -15,6 +22,7 @@ Application::Application(gateway::Gateway& gateway, Options options)
   for (const Identifier& id : parse_identifiers(configuration_)) {
     sizes_ = {sizes_.inputs + id.sizes.inputs, sizes_.outputs + id.sizes.outputs};
   }
+  set_watchdog({});
   layout_->poll(false);
   gateway.shared().adjustables.push_back(address_.adjustable());
 }
@@ -25,19 +33,20 @@ void Application::warn(std::string_view name, const std::string& text) {
 
 bool Application::set_parameters(ConstByteSpan telegram, const std::string& master) {
   leave("sent new parameters");
-  context_.host.peer = master;
+  context_.leases = leases_of(master);
+  set_watchdog({});
   try {
     check_standard_bytes(telegram);
     layout_->set_parameters(telegram.subspan(prm::size));
   } catch (const Rejected& error) {
     warn("profibus_bad_parameters",
-         "refused the Set_Prm of " + context_.host.to_string() + ": " + error.what());
+         "refused the Set_Prm of " + context_.host().to_string() + ": " + error.what());
     return false;
   }
   if ((telegram[0] & prm::watchdog_on) == 0) {
     const auto limit = options_.fallback_watchdog.count() / 1000;
     warn("watchdog_changed",
-         context_.host.to_string() + " has switched the DP watchdog off: its outputs will " +
+         context_.host().to_string() + " has switched the DP watchdog off: its outputs will " +
              (limit == 0 ? "stay on if it falls silent"
                          : "go off after " + std::to_string(limit) + " ms of silence"));
   }
@@ -71,6 +80,16 @@ Time Application::watchdog_base() const {
   return std::chrono::milliseconds((layout_->dpv1_status() & prm::watchdog_in_ms) != 0 ? 1 : 10);
 }
 
+void Application::set_watchdog(Time watchdog) {
+  const Time limit = watchdog != Time{} ? watchdog : options_.fallback_watchdog;
+  context_.leases->set_limit(limit != Time{} ? limit : asi::never);
+}
+
+void Application::heard(gateway::Arrival arrival) {
+  active_at_ = std::max(active_at_, arrival.earliest);
+  context_.leases->heard(arrival);
+}
+
 bool Application::configure(ConstByteSpan telegram) {
   try {
     if (!exchanging_) {
@@ -82,7 +101,7 @@ bool Application::configure(ConstByteSpan telegram) {
     return true;
   } catch (const Rejected& error) {
     warn("profibus_bad_configuration", "refused the Chk_Cfg [" + to_hex(telegram) + "] of " +
-                                           context_.host.to_string() + ": " + error.what());
+                                           context_.host().to_string() + ": " + error.what());
     leave("sent a bad configuration");
     return false;
   }
@@ -116,19 +135,19 @@ void Application::start_exchange(ConstByteSpan telegram) {
   sizes_ = sizes;
   windows_ = std::move(windows);
   exchanging_ = true;
-  presence_ = gateway().announce(context_.host);
+  presence_ = gateway().announce(context_.host());
   cleared_ = false;
-  note_activity();
+  active_at_ = gateway().now();
   gateway().report(store::Severity::info, "profibus_exchange_started",
-                   context_.host.to_string() + " exchanges " + std::to_string(sizes.inputs) +
+                   context_.host().to_string() + " exchanges " + std::to_string(sizes.inputs) +
                        " input and " + std::to_string(sizes.outputs) + " output bytes");
   for (const Window& window : windows_) {
     if (window.drives != nullptr) {
-      window.drives->claim(context_.host);
+      context_.leases->claim(*window.drives);
     }
   }
   if ((layout_->dpv1_status() & prm::dpv1_on) != 0) {
-    class1_.emplace(gateway(), options_, context_.host, context_.claim, false);
+    class1_.emplace(gateway(), options_, context_.host(), context_.claim, false);
   }
   layout_->start();
   layout_->poll(true);
@@ -136,7 +155,7 @@ void Application::start_exchange(ConstByteSpan telegram) {
 
 const gateway::Circuit* Application::blocked(const std::vector<Window>& windows) const {
   const auto found = std::ranges::find_if(windows, [this](const Window& window) {
-    return window.drives != nullptr && !window.drives->ownership().open_to(context_.host);
+    return window.drives != nullptr && !window.drives->ownership().open_to(context_.host());
   });
   return found == windows.end() ? nullptr : found->drives;
 }
@@ -152,8 +171,8 @@ void Application::clear_windows() {
 void Application::leave(std::string_view why) {
   if (std::exchange(exchanging_, false)) {
     warn("profibus_exchange_ended",
-         "data exchange has ended: " + context_.host.to_string() + " " + std::string(why));
-    gateway().release(context_.host, why);
+         "data exchange has ended: " + context_.host().to_string() + " " + std::string(why));
+    context_.leases->end(why);
     clear_windows();
     windows_.clear();
     class1_.reset();
@@ -163,11 +182,13 @@ void Application::leave(std::string_view why) {
   layout_->set_parameters({});
 }
 
-void Application::take_outputs(ConstByteSpan outputs) {
+void Application::take_outputs(ConstByteSpan outputs, gateway::Arrival arrival) {
+  context_.arrival = arrival;
+  const bool stale = gateway::too_old(arrival, context_.leases->limit(), gateway().now());
   for (const Window& window : windows_) {
     // A forced output test may have taken the circuit for a while.
     if (window.write && window.sizes.outputs != 0 &&
-        (window.drives == nullptr || window.drives->claim(context_.host))) {
+        (window.drives == nullptr ? !stale : context_.leases->claim(*window.drives))) {
       window.write(outputs.first(window.sizes.outputs));
     }
     outputs = outputs.subspan(window.sizes.outputs);
@@ -176,9 +197,7 @@ void Application::take_outputs(ConstByteSpan outputs) {
 
 void Application::set_clear(bool clear) {
   if (!std::exchange(cleared_, clear) && clear) {
-    for (gateway::Circuit& circuit : gateway().circuits()) {
-      circuit.switch_off(context_.host, "is in its Clear state");
-    }
+    context_.leases->switch_off("is in its Clear state");
     clear_windows();
   }
 }
@@ -210,7 +229,7 @@ bool Application::update_diagnosis() {
 void Application::poll(Time now, bool watched) {
   if (exchanging_ && !watched && options_.fallback_watchdog != Time{} &&
       now >= active_at_ + options_.fallback_watchdog &&
-      (sizes_.outputs != 0 || gateway().is_owner(context_.host))) {
+      (sizes_.outputs != 0 || context_.leases->any() || context_.leases->lapsed())) {
     leave("fell silent with the DP watchdog off");
   }
   layout_->poll(exchanging_);

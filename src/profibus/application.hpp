@@ -37,6 +37,8 @@ class Application {
   bool set_parameters(ConstByteSpan telegram, const std::string& master);
   /// The unit of the watchdog's factors in the accepted parameters.
   Time watchdog_base() const;
+  /// The limit of the master's leases: its DP watchdog, or zero if it has switched that off.
+  void set_watchdog(Time watchdog);
   /// Checks a Chk_Cfg. A good one starts data exchange, and a bad one ends it.
   bool configure(ConstByteSpan telegram);
   /// The answer to Get_Cfg.
@@ -46,9 +48,10 @@ class Application {
   void leave(std::string_view why);
 
   bool exchanging() const { return exchanging_; }
-  /// The master has sent outputs, whether or not they are taken.
-  void note_activity() { active_at_ = gateway().now(); }
-  void take_outputs(ConstByteSpan outputs);
+  /// The master has given a sign of life: outputs, whether or not they are taken, or under its DP
+  /// watchdog any frame.
+  void heard(gateway::Arrival arrival);
+  void take_outputs(ConstByteSpan outputs, gateway::Arrival arrival);
   /// While the master is in its Clear state, its outputs are off and it remains their owner.
   void set_clear(bool clear);
   void read_inputs(Payload& inputs);

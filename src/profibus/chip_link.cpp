@@ -4,6 +4,14 @@ namespace asigw::profibus {
 
 using hal::DpChip;
 
+namespace {
+
+/// The chip runs the DP watchdog, and vouches for its master at each poll. This is for a gateway
+/// that has stopped polling.
+constexpr Time vouching_time = std::chrono::seconds(1);
+
+}  // namespace
+
 void ChipLink::start(Time now) {
   if (!chip_.go_offline()) {
     offline_by_ = std::min(offline_by_, now + std::chrono::milliseconds(500));
@@ -44,6 +52,7 @@ void ChipLink::stop(std::string_view why) {
 }
 
 void ChipLink::poll(Time now) {
+  arrival_ = {arrival_.latest, now};
   if (app_.address().follow_store()) {
     stop("lost the station, whose address was changed");
   }
@@ -55,6 +64,10 @@ void ChipLink::poll(Time now) {
   }
   const DpChip::Status status = chip_.poll();
   follow_state(status);
+  app_.set_watchdog(status.watched ? vouching_time : Time{});
+  if (status.watched) {
+    app_.heard(arrival_);
+  }
   if (status.new_address) {
     const DpChip::Address address = chip_.take_address();
     app_.address().assign(address.value, address.locked);
@@ -130,9 +143,9 @@ void ChipLink::exchange_data() {
   const DpChip::Outputs news = chip_.fetch_outputs(outputs.grow(app_.sizes().outputs));
   app_.set_clear(news.clear);
   if (news.arrived) {
-    app_.note_activity();
+    app_.heard(arrival_);
     if (!news.clear) {
-      app_.take_outputs(outputs.view());
+      app_.take_outputs(outputs.view(), arrival_);
     }
   }
 }
@@ -162,7 +175,7 @@ void ChipLink::serve_records() {
     return;
   }
   if (const ConstByteSpan request = chip_.take_request(); !request.empty()) {
-    records->request(request);
+    records->request(request, arrival_);
   }
   if (Payload answer; records->take_answer(answer)) {
     chip_.send_answer(answer.view());

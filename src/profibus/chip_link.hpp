@@ -27,6 +27,7 @@ class ChipLink {
 
   Application& app_;
   hal::DpChip chip_;
+  gateway::Arrival arrival_;  ///< of what this poll finds: since the last one
   bool running_ = false;
   Time offline_by_ = asi::never;
   Time online_by_{};

@@ -17,20 +17,22 @@ struct Context {
   gateway::Circuit* circuit(std::size_t index) const {
     return index < layout_circuits ? gateway.find_circuit(index) : nullptr;
   }
-  /// Carries out the changes in the flags that take slave 0's place.
-  void command(gateway::Circuit& circuit, const gateway::CyclicCommands& flags) {
-    gateway::CyclicCommands& before = commands.at(circuit.number() - 1);
-    gateway::apply_changes(circuit, before, flags, [this, &circuit](std::string_view action) {
-      return gateway.log_failure(&circuit, host, action);
-    });
-    before = flags;
+  const gateway::HostId& host() const { return leases->host(); }
+  gateway::Sender sender() const { return {host(), arrival}; }
+  gateway::Outputs outputs(gateway::Circuit& circuit) const {
+    return leases->write(circuit, arrival);
+  }
+  /// For the flags that take slave 0's place.
+  gateway::Background background(const gateway::Circuit& circuit) {
+    return [this, &circuit](std::string_view action) {
+      return gateway.log_failure(&circuit, host(), action);
+    };
   }
 
   gateway::Gateway& gateway;
-  gateway::HostId host;
+  std::unique_ptr<gateway::Leases> leases;  ///< of the master that sent the last parameters
   mailbox::CommandInterface::Claim claim;
-  /// They outlast a connection, so that a master which returns can lift its offline flag.
-  std::array<gateway::CyclicCommands, layout_circuits> commands{};
+  gateway::Arrival arrival;  ///< of the outputs that the windows are being given
 };
 
 /// A stretch of the cyclic data. Windows follow each other without gaps, in both directions.
@@ -70,7 +72,7 @@ class Layout {
 std::unique_ptr<Layout> make_layout_v3(Context& context);
 std::unique_ptr<Layout> make_layout_1999(Context& context);
 
-inline bool sets_ext_diag(const gateway::ExtDiagConditions& when, const asi::Master& master) {
+inline bool sets_ext_diag(const mailbox::ExtDiagConditions& when, const asi::Master& master) {
   const unsigned faults = gateway::fault_flags(master);
   return (when.configuration_error && (faults & asi::ec::config_ok) != 0) ||
          (when.power_failure && (faults & asi::ec::power_failure) != 0) ||

@@ -31,7 +31,8 @@ Records::Records(gateway::Gateway& gateway, const Options& options, gateway::Hos
                  mailbox::CommandInterface::Claim claim, bool class2)
     : options_(options), class2_(class2), commands_(gateway, std::move(host), std::move(claim)) {}
 
-void Records::request(ConstByteSpan pdu) {
+void Records::request(ConstByteSpan pdu, gateway::Arrival arrival) {
+  arrival_ = arrival;
   record_ = nullptr;
   if (const std::uint8_t code = serve(pdu); code != 0) {
     header_.assign(std::array<std::uint8_t, 4>{base::low_byte(pdu[0] | 0x80), 0x80, code, 0});
@@ -81,7 +82,7 @@ std::uint8_t Records::run_command(ConstByteSpan data) {
   if (std::exchange(running_, true)) {
     return refusal::busy;
   }
-  commands_.execute(data, options_.limits().record, [this](ConstByteSpan response) {
+  commands_.execute(data, arrival_, options_.limits().record, [this](ConstByteSpan response) {
     response_.assign(response);
     running_ = false;
   });

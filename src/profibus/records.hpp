@@ -16,7 +16,7 @@ class Records {
   Records& operator=(const Records&) = delete;
 
   /// Replaces a request whose answer has not been taken.
-  void request(ConstByteSpan pdu);
+  void request(ConstByteSpan pdu, gateway::Arrival arrival);
   /// Gives the answer once. A read of the command interface waits for its command to finish.
   bool take_answer(Payload& pdu);
 
@@ -30,6 +30,7 @@ class Records {
   const Options& options_;
   bool class2_;
   mailbox::CommandInterface commands_;
+  gateway::Arrival arrival_;  ///< of the request at hand
   bool running_ = false;
   Payload response_;
   Payload identification_;

@@ -6,6 +6,7 @@
 #include "hal/mapped_chip_bus.hpp"
 #include "hal/spi_chip_bus.hpp"
 #include "net/alarm.hpp"
+#include "net/inlet.hpp"
 #include "profibus/chip_link.hpp"
 #include "profibus/uart/link.hpp"
 
@@ -88,7 +89,7 @@ class Shell : public FrontEnd {
 class UartShell final : public Shell {
  public:
   UartShell(gateway::Runtime& runtime, const Options& options)
-      : Shell(runtime, options), link_(app_), readable_(runtime.io) {
+      : Shell(runtime, options), pulse_(runtime.pulse), link_(app_), readable_(runtime.io) {
     start();
   }
   ~UartShell() override { close_port(); }
@@ -99,19 +100,21 @@ class UartShell final : public Shell {
     port_ = std::make_unique<hal::SerialPort>(
         options.device, hal::SerialSettings{options.baud, hal::Parity::even, options.rs485});
     readable_.assign(port_->descriptor());
+    inlet_ = net::Inlet(app_.gateway().now());
   }
 
   Time serve(Time now) override {
     // Bytes first: a frame that has been waiting for a late daemon overtakes a stale answer.
     std::array<std::uint8_t, max_frame> bytes{};
     for (int round = 0; round < 32; ++round) {
+      now = app_.gateway().now();
       const std::size_t count = port_->read(bytes);
       if (count == 0) {
+        inlet_.emptied(now);
         break;
       }
-      link_.receive(std::span(bytes).first(count), app_.gateway().now());
+      link_.receive(std::span(bytes).first(count), inlet_.look(pulse_, app_.gateway().now()));
     }
-    now = app_.gateway().now();
     if (const ConstByteSpan answer = link_.poll(now); !answer.empty()) {
       // What does not fit is lost like any damaged frame, and the master asks again.
       port_->write(answer);
@@ -142,6 +145,8 @@ class UartShell final : public Shell {
     port_.reset();
   }
 
+  const gateway::Pulse& pulse_;
+  net::Inlet inlet_;
   UartLink link_;
   std::unique_ptr<hal::SerialPort> port_;
   boost::asio::posix::stream_descriptor readable_;
@@ -190,6 +195,20 @@ gateway::FrontEndFactory configure(const base::JsonField& section) {
         }
         return std::make_unique<UartShell>(runtime, options);
       };
+}
+
+std::span<const gateway::SignalColumn> signal_columns() {
+  // The 1999 layout has no B slaves, and the nibbles the other way round.
+  static constexpr auto bit_1999 = [](const gateway::Signal& signal) {
+    return signal.is_channel || signal.address.is_b()
+               ? std::nullopt
+               : std::optional(signal.address.index() % 2 * 4 + signal.number);
+  };
+  static constexpr std::array<gateway::SignalColumn, 3> columns = {
+      {{"profibus_byte", mailbox::byte_of},
+       {"bit", mailbox::bit_of},
+       {"profibus_1999_bit", bit_1999}}};
+  return columns;
 }
 
 }  // namespace asigw::profibus

@@ -38,9 +38,13 @@ bool StationAddress::follow_store() {
     return false;
   }
   const std::uint32_t stored = gateway_.store().settings().value(address_setting, no_address);
-  if (std::exchange(last_stored_, stored) == stored || stored > unassigned_address ||
-      stored == value_) {
+  if (std::exchange(last_stored_, stored) == stored || stored == value_) {
     return false;
+  }
+  if (stored > unassigned_address) {
+    // A factory reset, or a backup without an address.
+    locked_ = false;
+    return std::exchange(value_, configured_) != configured_;
   }
   assign(static_cast<std::uint8_t>(stored), false);
   return true;

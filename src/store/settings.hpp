@@ -10,9 +10,6 @@
 
 namespace asigw::store {
 
-/// A name in `Settings::values` that backups and the import from an original gateway know too.
-inline constexpr std::string_view modbus_watchdog_setting = "modbus.watchdog_10ms";
-
 inline constexpr std::size_t max_circuits = 8;
 inline constexpr std::size_t max_values = 256;
 
@@ -20,7 +17,7 @@ inline constexpr std::size_t max_values = 256;
 /// factory state. Circuits and front ends that are not configured at present keep their part.
 struct Settings {
   std::array<asi::Projection, max_circuits> circuits;
-  /// The front ends' own settings, under names such as "modbus.watchdog_10ms".
+  /// The front ends' own settings, under names such as "fieldbus.address".
   std::map<std::string, std::uint32_t, std::less<>> values;
   std::array<asi::PerSlave<std::string>, max_circuits> names;
   std::string password_hash;  ///< empty while no password is set

@@ -93,11 +93,9 @@ void SettingsFiles::repair(const Survey& local, const Survey& mirror, StorageRep
     record_ = *local.newest;
   }
   if (!local.complete(record_)) {
-    write_or_warn(state_dir_, report);
+    write_or_warn(state_dir_, record_, report);
   }
-  if (mirror_dir_ && !mirror.complete(record_)) {
-    write_or_warn(*mirror_dir_, report);
-  }
+  mirror_outdated_ = mirror_dir_ && !mirror.complete(record_);
 }
 
 StorageReport SettingsFiles::save(const Settings& settings) {
@@ -114,19 +112,25 @@ StorageReport SettingsFiles::save(const Settings& settings) {
     if (replaced) {
       // The refused settings must not come to life at the next start.
       ++record_.generation;
-      write_or_warn(state_dir_, report);
+      write_or_warn(state_dir_, record_, report);
     }
     return report;
   }
   record_ = next;
+  mirror_outdated_ = mirror_dir_.has_value();
+  return report;
+}
+
+StorageReport SettingsFiles::copy_to_mirror(const SettingsRecord& record) const {
+  StorageReport report;
   if (mirror_dir_) {
-    write_or_warn(*mirror_dir_, report);
+    write_or_warn(*mirror_dir_, record, report);
   }
   return report;
 }
 
 void SettingsFiles::write_copies(const Path& directory, const SettingsRecord& record,
-                                 bool& replaced) {
+                                 bool& replaced) const {
   const std::string text = encode_settings(record);
   try {
     // Both drafts come first, so that a full disk shows before any copy is replaced.
@@ -146,10 +150,11 @@ void SettingsFiles::write_copies(const Path& directory, const SettingsRecord& re
   }
 }
 
-void SettingsFiles::write_or_warn(const Path& directory, StorageReport& report) {
+void SettingsFiles::write_or_warn(const Path& directory, const SettingsRecord& record,
+                                  StorageReport& report) const {
   try {
     bool replaced = false;
-    write_copies(directory, record_, replaced);
+    write_copies(directory, record, replaced);
   } catch (const std::runtime_error& error) {
     report.events.push_back(
         {Severity::warning, "settings_copy_failed",

@@ -135,7 +135,7 @@ std::string Backup::encode() const {
   return document.dump(2) + "\n";
 }
 
-Backup Backup::decode(std::string_view bytes) {
+Backup Backup::decode(std::string_view bytes, std::span<const ValueLimit> limits) {
   const json document = base::parse_json(bytes);
   const base::JsonField root(document);
   root.at("format").choice<bool>({{backup_name, true}});
@@ -143,9 +143,10 @@ Backup Backup::decode(std::string_view bytes) {
   root.allow_keys({"format", "version", "circuits", "values"});
   Backup backup;
   backup.circuits = decode_content(root, backup.settings);
-  // Cut down to a register, a larger value could switch the watchdog off.
-  if (const auto watchdog = root.at("values").find(std::string(modbus_watchdog_setting))) {
-    watchdog->integer(0, 0xFFFF);
+  for (const ValueLimit& limit : limits) {
+    if (const auto value = root.at("values").find(std::string(limit.name))) {
+      value->integer(0, limit.max);
+    }
   }
   return backup;
 }

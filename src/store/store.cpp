@@ -1,26 +1,66 @@
 #include "store/store.hpp"
 
+#include <algorithm>
+#include <utility>
+
 namespace asigw::store {
 namespace {
 
 constexpr std::size_t max_waiting_updates = 256;
+constexpr asi::Time hang_time = std::chrono::seconds(3);
 
 }  // namespace
 
-Store::Store(SettingsFiles& files, base::Offload offload, EventSink& events)
-    : files_(files), offload_(std::move(offload)), events_(events) {
+Store::Store(SettingsFiles& files, base::Offload offload, base::Offload mirror_offload,
+             EventSink& events)
+    : files_(files),
+      offload_(std::move(offload)),
+      events_(events),
+      mirror_(files, std::move(mirror_offload), events, [this] { end_mirror_wait(); }) {
   StorageReport report = files_.load();
   for (Event& event : report.events) {
     events_.report(std::move(event));
   }
   failure_ = std::move(report.failure);
   settings_ = files_.settings();
+  if (files_.mirror_outdated()) {
+    mirror_.copy(files_.record());
+  }
   if (!failure_.empty()) {
     // Nothing may take an unknown projection for configuration mode.
     for (asi::Projection& projection : settings_.circuits) {
       projection.mode = asi::Mode::protected_operation;
     }
   }
+}
+
+std::shared_ptr<Store::Listener> Store::listen(Listener listener) {
+  std::erase_if(listeners_, [](const auto& entry) { return entry.expired(); });
+  auto token = std::make_shared<Listener>(std::move(listener));
+  listeners_.emplace_back(token);
+  return token;
+}
+
+void Store::announce() {
+  for (const auto& entry : listeners_) {
+    if (const auto listener = entry.lock()) {
+      (*listener)(updates_.front().mends);
+    }
+  }
+}
+
+/// It would change nothing now, nor after any of the waiting edits.
+bool Store::needless(const Edit& edit) const {
+  Settings then = settings_;
+  const auto changes_nothing = [&] {
+    Settings trial = then;
+    return edit(trial).ok() && trial == then;
+  };
+  return failure_.empty() && changes_nothing() &&
+         std::ranges::all_of(updates_, [&](const Update& waiting) {
+           waiting.edit(then);
+           return changes_nothing();
+         });
 }
 
 void Store::enqueue(Update update) {
@@ -32,7 +72,13 @@ void Store::enqueue(Update update) {
   advance();
 }
 
-void Store::update(Edit edit, asi::Completion done) { enqueue({std::move(edit), std::move(done)}); }
+void Store::update(Edit edit, asi::Completion done) {
+  if (!idle() && needless(edit)) {
+    done({});
+  } else {
+    enqueue({std::move(edit), std::move(done)});
+  }
+}
 
 void Store::replace(std::function<void(Settings&)> edit, asi::Completion done) {
   const auto checked = [edit = std::move(edit)](Settings& settings) {
@@ -63,6 +109,9 @@ void Store::advance() {
                                      ? updates_.front().edit(draft_)
                                      : asi::Outcome::refusal("the stored settings are unusable");
     if (!outcome.ok() || (draft_ == settings_ && !mending)) {
+      if (outcome.ok() && updates_.front().mends) {
+        announce();
+      }
       complete(outcome);
     } else {
       offload_([this] { report_ = files_.save(draft_); }, [this] { saved(); });
@@ -71,22 +120,62 @@ void Store::advance() {
 }
 
 void Store::saved() {
+  ++saves_;
   for (Event& event : report_.events) {
     events_.report(std::move(event));
   }
-  if (report_.failure.empty()) {
-    settings_ = draft_;
-    failure_.clear();
-    if (listener_) {
-      listener_();
-    }
-    complete({});
-  } else {
+  if (!report_.failure.empty()) {
     events_.report({Severity::error, "store_failed",
                     "settings not stored, the old ones stay in force: " + report_.failure});
     complete(asi::Outcome::refusal(disk_refused));
+    advance();
+    return;
   }
-  advance();
+  settings_ = draft_;
+  failure_.clear();
+  announce();
+  // Whoever has been told that it is stored may pull the card out next.
+  const bool patient = files_.mirror_outdated() && !mirror_.busy();
+  awaiting_mirror_ = true;
+  if (files_.mirror_outdated()) {
+    mirror_.copy(files_.record());
+  }
+  if (!patient) {
+    end_mirror_wait();
+  }
+}
+
+void Store::end_mirror_wait() {
+  if (std::exchange(awaiting_mirror_, false)) {
+    mirror_deadline_ = asi::never;
+    complete({});
+    advance();
+  }
+}
+
+bool Store::Hang::begins(bool busy, std::uint64_t jobs_done, asi::Time now) {
+  if (!busy || jobs_done != jobs) {
+    *this = {jobs_done};
+  }
+  since = busy ? std::min(since, now) : since;
+  return busy && now - since >= hang_time && !std::exchange(reported, true);
+}
+
+void Store::poll(asi::Time now) {
+  if (awaiting_mirror_) {
+    mirror_deadline_ = std::min(mirror_deadline_, now + mirror_patience);
+  }
+  if (now >= mirror_deadline_) {
+    end_mirror_wait();
+  }
+  if (disk_hang_.begins(!idle(), saves_, now)) {
+    events_.report({Severity::error, "store_hangs",
+                    "the disk has not answered for 3 s: changes of settings are waiting for it"});
+  }
+  if (mirror_hang_.begins(mirror_.busy(), mirror_.copies(), now)) {
+    events_.report({Severity::warning, "mirror_hangs",
+                    "the mirror has not answered for 3 s, and is out of date until it does"});
+  }
 }
 
 void Store::complete(const asi::Outcome& outcome) {

@@ -1,7 +1,5 @@
 #include "workshop/control_desk.hpp"
 
-#include <algorithm>
-
 namespace asigw::workshop {
 namespace {
 
@@ -16,7 +14,7 @@ gateway::ControlEngine::Done as_outcome(asi::Completion done) {
 void ControlDesk::set_running(const Actor& actor, bool run, asi::Completion done) const {
   if (!run) {
     control_.set_flags(
-        gateway::control_flag::run, 0,
+        workshop_.sender(actor).arrival, gateway::control_flag::run, 0,
         workshop_.logged(actor, nullptr, "stop the control program", std::move(done)));
     return;
   }
@@ -29,7 +27,7 @@ void ControlDesk::set_running(const Actor& actor, bool run, asi::Completion done
     const unsigned flags =
         gateway::control_flag::run |
         (status.state == gateway::ControlState::failed ? gateway::control_flag::reset : 0);
-    control_.set_flags(flags, flags, std::move(finish));
+    control_.set_flags(workshop_.sender(actor).arrival, flags, flags, std::move(finish));
   };
   workshop_.perform_beside_program(actor, nullptr, "run the control program", change,
                                    std::move(done));
@@ -39,8 +37,8 @@ void ControlDesk::reset(const Actor& actor, asi::Completion done) const {
   workshop_.perform_beside_program(
       actor, nullptr, "reset the control program",
       [&](asi::Completion finish) {
-        control_.set_flags(gateway::control_flag::reset, gateway::control_flag::reset,
-                           std::move(finish));
+        control_.set_flags(workshop_.sender(actor).arrival, gateway::control_flag::reset,
+                           gateway::control_flag::reset, std::move(finish));
       },
       std::move(done));
 }
@@ -54,7 +52,7 @@ void ControlDesk::set_option(const Actor& actor, std::uint8_t flag, bool on,
   const std::string what =
       std::string("switch the control program's ") + name + (on ? " on" : " off");
   const auto change = [&](asi::Completion finish) {
-    control_.set_flags(flag, on ? flag : 0, std::move(finish));
+    control_.set_flags(workshop_.sender(actor).arrival, flag, on ? flag : 0, std::move(finish));
   };
   if (on && flag == gateway::control_flag::ignore_errors) {
     workshop_.perform_beside_program(actor, nullptr, what, change, std::move(done));
@@ -63,15 +61,17 @@ void ControlDesk::set_option(const Actor& actor, std::uint8_t flag, bool on,
   }
 }
 
-void ControlDesk::write_flag_memory(const Actor& actor, std::size_t first,
-                                    std::span<const std::uint8_t> bytes) const {
-  std::ranges::copy(bytes, workshop_.gateway().shared().flag_memory.begin() + first);
+asi::Outcome ControlDesk::write_flag_memory(const Actor& actor, std::size_t first,
+                                            std::span<const std::uint8_t> bytes) const {
+  asi::Outcome outcome = control_.write_memory(workshop_.sender(actor).arrival, first, bytes);
   std::string values;
   for (const std::uint8_t byte : bytes) {
     values += " " + std::to_string(byte);
   }
-  workshop_.note(actor, nullptr,
-                 "set the flag memory from byte " + std::to_string(first) + " to" + values);
+  workshop_.logged(actor, nullptr,
+                   "set the flag memory from byte " + std::to_string(first) + " to" + values,
+                   [](const asi::Outcome&) {})(outcome);
+  return outcome;
 }
 
 void ControlDesk::load(const Actor& actor, std::string_view file, asi::Completion done) const {

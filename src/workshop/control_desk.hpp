@@ -17,8 +17,8 @@ class ControlDesk {
   /// `flag` is `ignore_errors`, `auto_start` or `map_counters`.
   void set_option(const Actor& actor, std::uint8_t flag, bool on, asi::Completion done) const;
   /// The bytes must fit into the flag memory.
-  void write_flag_memory(const Actor& actor, std::size_t first,
-                         std::span<const std::uint8_t> bytes) const;
+  asi::Outcome write_flag_memory(const Actor& actor, std::size_t first,
+                                 std::span<const std::uint8_t> bytes) const;
 
   /// These two need an engine. An outcome's reason is valid only while `done` runs.
   void load(const Actor& actor, std::string_view file, asi::Completion done) const;

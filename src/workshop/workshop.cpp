@@ -59,10 +59,6 @@ void Workshop::poll(asi::Time now) {
     if (state.assistant && !state.addressing) {
       assist(circuit, now);
     }
-    if (state.tester && now >= state.test_ends) {
-      circuit.release(*std::exchange(state.tester, std::nullopt),
-                      "has gone, so the output test has lapsed");
-    }
   }
 }
 

@@ -11,8 +11,9 @@ namespace asigw::workshop {
 
 /// A person at one of the tools.
 struct Actor {
-  std::string source;  ///< for the log, such as "web user at 10.0.0.5"
-  bool force = false;  ///< goes ahead though a host owns the outputs
+  std::string source;                       ///< for the log, such as "web user at 10.0.0.5"
+  bool force = false;                       ///< goes ahead though a host owns the outputs
+  std::optional<gateway::Arrival> arrival;  ///< of a request that has come over a socket
 };
 
 /// The reasons of outcomes that `force` would have avoided.
@@ -31,7 +32,11 @@ class Workshop {
   explicit Workshop(gateway::Gateway& gateway) : gateway_(gateway) {}
 
   gateway::Gateway& gateway() const { return gateway_; }
-  /// Runs the address assistants, and ends the output tests that have lapsed. Call it every 100 ms.
+  gateway::Sender sender(const Actor& actor) const {
+    return {{gateway::test_front_end, actor.source},
+            actor.arrival.value_or(gateway::Arrival::at(gateway_.now()))};
+  }
+  /// Runs the address assistants. Call it every 100 ms.
   void poll(asi::Time now);
 
   /// Stores the actual configuration, from either mode, and ends in `mode`.
@@ -70,7 +75,7 @@ class Workshop {
               Completion done);
 
   /// Both are one store, of everything or nothing. The password stays. The factory reset
-  /// then erases the control program.
+  /// stops the control program first, and erases it afterwards.
   void restore(const Actor& actor, const store::Backup& backup, Completion done);
   void factory_reset(const Actor& actor, Completion done);
 
@@ -88,7 +93,7 @@ class Workshop {
   asi::Outcome test_word(const Actor& actor, gateway::Circuit& circuit, asi::SlaveAddress address,
                          unsigned channel, std::uint16_t value);
   bool is_testing(const Actor& actor, const gateway::Circuit& circuit) const {
-    return bench(circuit).tester && bench(circuit).tester->peer == actor.source;
+    return bench(circuit).test && bench(circuit).tester == actor.source;
   }
   void end_test(const Actor& actor, gateway::Circuit& circuit);
 
@@ -115,8 +120,8 @@ class Workshop {
     std::optional<Actor> assistant;
     bool addressing = false;
     asi::Time next_attempt{};
-    std::optional<gateway::HostId> tester;
-    asi::Time test_ends{};
+    std::string tester;
+    gateway::Lease test;
   };
 
   Bench& bench(const gateway::Circuit& circuit) { return benches_.at(circuit.number() - 1); }

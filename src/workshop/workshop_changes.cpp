@@ -68,7 +68,7 @@ void Workshop::set_mode(const Actor& actor, gateway::Circuit& circuit, asi::Mode
 void Workshop::set_offline(const Actor& actor, gateway::Circuit& circuit, bool offline,
                            Completion done) {
   const auto change = [&](const Completion& finish) {
-    circuit.set_offline(offline);
+    circuit.set_offline(sender(actor), offline);
     finish({});
   };
   perform(actor, &circuit, offline ? "go offline" : "go online", change, std::move(done));
@@ -218,6 +218,7 @@ void Workshop::factory_reset(const Actor& actor, Completion done) {
   perform(
       actor, nullptr, "reset to the factory state",
       [&](Completion finish) {
+        gateway_.control().stop();
         gateway_.store().replace(reset, and_then(erase_program, std::move(finish)));
       },
       std::move(done));

@@ -12,31 +12,38 @@ constexpr std::string_view claimed_by_program = "the control program has claimed
 
 asi::Outcome Workshop::keep_testing(const Actor& actor, gateway::Circuit& circuit) {
   Bench& state = bench(circuit);
-  const gateway::HostId tester{gateway::test_front_end, actor.source};
-  if (state.tester != tester) {
+  const auto [tester, arrival] = sender(actor);
+  if (gateway::too_old(arrival, test_lease, gateway_.now())) {
+    gateway_.report(store::Severity::warning, "stale_write",
+                    "dropped an output test by " + actor.source + ", which had waited too long",
+                    &circuit);
+    return asi::Outcome::refusal("the request had waited too long for the gateway; send it again");
+  }
+  if (is_testing(actor, circuit)) {
+    state.test.heard(arrival);
+  }
+  if (!is_testing(actor, circuit)) {
     if (!circuit.ownership().owners().empty() && !actor.force) {
       return asi::Outcome::refusal(owned_by_host);
     }
-    for (const gateway::HostId& owner : std::vector(circuit.ownership().owners())) {
-      circuit.release(owner, "was displaced by a forced output test of " + actor.source);
-    }
-    circuit.claim(tester);
-    state.tester = tester;
+    circuit.evict("was displaced by a forced output test of " + actor.source);
+    state.test = circuit.claim(tester, test_lease, "has gone, so the output test has lapsed");
+    state.test.heard(arrival);
+    state.tester = actor.source;
   }
-  state.test_ends = gateway_.now() + test_lease;
   return {};
 }
 
 asi::Outcome Workshop::test_outputs(const Actor& actor, gateway::Circuit& circuit,
                                     asi::SlaveAddress address, std::uint8_t value) {
   const unsigned changes = value ^ circuit.master().image().outputs[address];
-  const unsigned claimed = circuit.program_outputs().bits[address];
+  const unsigned claimed = circuit.ownership().reserved().bits[address];
   if (changes != 0 && (changes & ~claimed) == 0) {
     return asi::Outcome::refusal(claimed_by_program);
   }
-  const asi::Outcome outcome = keep_testing(actor, circuit);
+  asi::Outcome outcome = keep_testing(actor, circuit);
   if (outcome.ok() && circuit.master().image().outputs[address] != value) {
-    circuit.set_output(address, value);
+    bench(circuit).test.write(sender(actor).arrival).set(address, value);
     note(actor, &circuit,
          "set the outputs of slave " + address.to_string() + " to " +
              std::bitset<4>(value).to_string());
@@ -50,12 +57,12 @@ asi::Outcome Workshop::test_word(const Actor& actor, gateway::Circuit& circuit,
     return asi::Outcome::refusal("the slave has no such output channel");
   }
   const unsigned place = asi::first_channel(address) + channel;
-  if (circuit.program_outputs().has_channel(address, place)) {
+  if (circuit.ownership().reserved().has_channel(address, place)) {
     return asi::Outcome::refusal(claimed_by_program);
   }
-  const asi::Outcome outcome = keep_testing(actor, circuit);
+  asi::Outcome outcome = keep_testing(actor, circuit);
   if (outcome.ok() && circuit.master().words().outputs[address.number()][place] != value) {
-    circuit.set_word_output(address, place, value);
+    bench(circuit).test.write(sender(actor).arrival).set_word(address, place, value);
     note(actor, &circuit,
          "set channel " + std::to_string(channel + 1) + " of slave " + address.to_string() +
              " to " + std::to_string(static_cast<std::int16_t>(value)));
@@ -65,8 +72,7 @@ asi::Outcome Workshop::test_word(const Actor& actor, gateway::Circuit& circuit,
 
 void Workshop::end_test(const Actor& actor, gateway::Circuit& circuit) {
   if (is_testing(actor, circuit)) {
-    circuit.release(*std::exchange(bench(circuit).tester, std::nullopt),
-                    "has ended the output test");
+    bench(circuit).test.end("has ended the output test");
   }
 }
 

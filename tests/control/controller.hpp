@@ -54,7 +54,8 @@ class Controller {
   }
   /// Writes all flags, and leaves time for a start.
   void set(unsigned flags) {
-    EXPECT_TRUE(rig_.await([&](auto done) { model().set_flags(0xFF, flags, done); }).ok());
+    EXPECT_TRUE(
+        rig_.await([&](auto done) { model().set_flags(rig_.just_now(), 0xFF, flags, done); }).ok());
     rig_.run(150ms);
   }
   void start(unsigned flags = 0) {

@@ -19,14 +19,13 @@ struct Running : testing::Test {
     return rig.device("1").outputs();
   }
   void plc_writes(std::uint8_t value) {
-    ASSERT_TRUE(rig.circuit().claim(plc));
-    rig.circuit().set_output(at("1"), value);
+    plc.write(rig.circuit(), rig.just_now()).set(at("1"), value);
   }
 
   GatewayRig rig{machine};
   Controller program{rig};
   std::array<std::uint8_t, 128>& flags = rig.gateway.shared().flag_memory;
-  const gateway::HostId plc{"Test", "plc"};
+  gateway::Leases plc{{"Test", "plc"}, asi::never, "fell silent"};
 };
 
 TEST_F(Running, ThereIsOneCallInEachCycleWithTheImage) {
@@ -52,7 +51,7 @@ TEST_F(Running, ItDrivesOnlyWhatItClaimsAndTheHostTheRest) {
   EXPECT_EQ(driven(), 0b0001U);
   plc_writes(0b0110);
   EXPECT_EQ(driven(), 0b0111U);
-  rig.circuit().release(plc, "has gone");
+  plc.end("has gone");
   EXPECT_EQ(rig.circuit().master().image().outputs[at("1")], 0b0001) << "without a glitch";
   program.cycle = [](Answer& a) { a.image.circuits[0].outputs[1] = 0; };
   plc_writes(0b1001);
@@ -68,13 +67,12 @@ TEST_F(Running, AnalogChannelsAreClaimedOneByOne) {
     const auto& values = rig.device("3").terminals().analog_outputs;
     return std::pair<int, int>(values[0], values[1]);
   };
-  rig.circuit().claim(plc);
-  rig.circuit().set_word_output(at("3"), 0, 11);
-  rig.circuit().set_word_output(at("3"), 1, 22);
+  plc.write(rig.circuit(), rig.just_now()).set_word(at("3"), 0, 11);
+  plc.write(rig.circuit(), rig.just_now()).set_word(at("3"), 1, 22);
   EXPECT_EQ(channels(), std::pair(11, 700));
-  rig.circuit().switch_off(plc, "is idle");
+  plc.switch_off("is idle");
   EXPECT_EQ(rig.circuit().master().words().outputs[3], (asi::Channels{0, 700, 0, 0}));
-  rig.circuit().set_word_output(at("3"), 0, 12);
+  plc.write(rig.circuit(), rig.just_now()).set_word(at("3"), 0, 12);
   program.set(0);
   EXPECT_EQ(channels(), std::pair(12, 0));
 }
@@ -156,7 +154,7 @@ TEST_F(Running, AnAnswerAfterAStopSwitchesNothingOn) {
   program.cycle = [&](Answer& a) {
     a.image.circuits[0].outputs[1] = 1;
     a.image.flags[0] = 1;
-    program.model().set_flags(flag::run, 0, [](const asi::Outcome&) {});
+    program.model().set_flags(rig.just_now(), flag::run, 0, [](const asi::Outcome&) {});
   };
   EXPECT_EQ(driven(), 0U);
   EXPECT_EQ(flags[0], 0);
@@ -165,13 +163,16 @@ TEST_F(Running, AnAnswerAfterAStopSwitchesNothingOn) {
 TEST_F(Running, AStopWorksOnAFullDiskAndOutranksAStartThatIsWaitingForIt) {
   program.start();
   rig.disk.fill_disk();
-  EXPECT_FALSE(
-      rig.await([&](auto done) { program.model().set_flags(0xFF, flag::auto_start, done); }).ok());
+  EXPECT_FALSE(rig.await([&](auto done) {
+                    program.model().set_flags(rig.just_now(), 0xFF, flag::auto_start, done);
+                  })
+                   .ok());
   EXPECT_EQ(driven(), 0U);
 
   rig.disk.before = nullptr;
-  program.model().set_flags(0xFF, flag::run | flag::auto_start, [](const asi::Outcome&) {});
-  program.model().set_flags(flag::run, 0, [](const asi::Outcome&) {});
+  program.model().set_flags(rig.just_now(), 0xFF, flag::run | flag::auto_start,
+                            [](const asi::Outcome&) {});
+  program.model().set_flags(rig.just_now(), flag::run, 0, [](const asi::Outcome&) {});
   rig.scan();
   EXPECT_EQ(program.model().flags(), flag::auto_start);
 }
@@ -201,12 +202,12 @@ TEST_F(Running, ItNeedsProtectedOperationWithDataExchange) {
     rig.scan();
     return program.status().reason;
   };
-  rig.circuit().set_data_exchange(false);
+  rig.circuit().set_data_exchange(rig.sender(), false);
   EXPECT_EQ(reason(), "circuit 1 has data exchange switched off");
-  rig.circuit().set_offline(true);
+  rig.circuit().set_offline(rig.sender(), true);
   EXPECT_EQ(reason(), "circuit 1 is offline");
   rig.await([&](auto done) { rig.circuit().set_mode(asi::Mode::configuration, done); });
-  rig.circuit().set_offline(false);
+  rig.circuit().set_offline(rig.sender(), false);
   EXPECT_EQ(reason(), "circuit 1 is in configuration mode");
   EXPECT_EQ(driven(), 0U);
 }
@@ -214,7 +215,8 @@ TEST_F(Running, ItNeedsProtectedOperationWithDataExchange) {
 TEST_F(Running, ResetsInEveryScanStartTenProcessesASecondAtMost) {
   program.start();
   for (int scan = 0; scan < 100; ++scan) {
-    program.model().set_flags(0xFF, flag::run | flag::reset, [](const asi::Outcome&) {});
+    program.model().set_flags(rig.just_now(), 0xFF, flag::run | flag::reset,
+                              [](const asi::Outcome&) {});
     rig.run(10ms);
   }
   EXPECT_LE(program.inits, 11);
@@ -306,7 +308,7 @@ TEST_F(Running, PeopleCannotChangeItsCircuitOrItsOutputsButCanAlwaysStopIt) {
 TEST(OnlyCircuits, TheOthersNeitherHaltItNorAreDriven) {
   GatewayRig rig({machine[0], machine[0]});
   rig.commission();
-  rig.circuit(2).set_offline(true);
+  rig.circuit(2).set_offline(rig.sender(), true);
   Controller program(rig, {.circuits = {1}});
   program.start();
   program.init = [](Answer& a) { a.claims[1].bits[1] = 1; };

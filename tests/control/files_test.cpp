@@ -205,7 +205,7 @@ TEST_F(Stored, TheFactoryResetErasesAllOfIt) {
   rig.run(11s);
   EXPECT_EQ(program.model().flags(), 0);
   EXPECT_EQ(program.status().state, State::empty);
-  EXPECT_EQ(rig.circuit().program_outputs(), asi::OutputMask{});
+  EXPECT_EQ(rig.circuit().ownership().reserved(), asi::OutputMask{});
   EXPECT_EQ(rig.disk.files.count("state/control.program"), 0U);
   EXPECT_EQ(rig.disk.files.count("state/control.retained"), 0U);
 }

@@ -3,6 +3,7 @@
 #include "api/access.hpp"
 #include "api/routes.hpp"
 #include "api/status.hpp"
+#include "daemon/config.hpp"
 #include "daemon/sim_routes.hpp"
 #include "support/gateway_rig.hpp"
 
@@ -14,8 +15,8 @@ using nlohmann::json;
 struct Api : testing::Test {
   Api() {
     api::add_status_routes(router, workshop);
-    api::add_change_routes(router, workshop);
-    api::add_tags(router);
+    api::add_change_routes(router, workshop, daemon::backup_limits());
+    api::add_tags(router, daemon::signal_columns());
     api::add_metrics(router);
     daemon::add_sim_routes(router, workshop, [this](const gateway::Circuit& circuit) {
       return circuit.number() == 1 ? &rig.cores.front() : nullptr;
@@ -162,7 +163,7 @@ TEST_F(Api, APatchTakesOneKeyAndAHostGives423) {
   EXPECT_EQ(status("PATCH", "/circuits/1", R"({"offline": true, "auto_address": false})"), 400);
   EXPECT_EQ(status("PATCH", "/circuits/1/slaves/1", R"({"projected_profile": null})"), 409);
   EXPECT_EQ(status("PUT", "/circuits/1/test"), 409);
-  rig.circuit().claim({"Modbus", "10.0.0.1"});
+  rig.own({"Modbus", "10.0.0.1"});
   EXPECT_EQ(status("PATCH", "/circuits/1", R"({"offline": true})"), 423);
   EXPECT_EQ(status("PATCH", "/circuits/1?force=1", R"({"offline": true})"), 200);
 }

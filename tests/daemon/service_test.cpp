@@ -54,7 +54,7 @@ TEST(Progress, NeedsEveryCircuitToWorkOrToBeOfflineForAReason) {
   rig.circuit(1).poll(rig.now);
   EXPECT_FALSE(progress.made(rig.gateway));
 
-  rig.circuit(2).set_offline(true);
+  rig.circuit(2).set_offline(rig.sender(), true);
   rig.run(50ms);
   progress.made(rig.gateway);
   rig.run(50ms);

@@ -127,7 +127,7 @@ TEST_F(DeviceNet, WithoutARateTheConnectionStaysButSilenceStillClearsTheOutputs)
 
 TEST_F(DeviceNet, AnotherHostsOutputsAreLeftAlone) {
   bus.connect("13");
-  bus.circuit().claim({"Modbus", "10.0.0.1"});
+  bus.own({"Modbus", "10.0.0.1"});
   expect_each({{bus.ask("10 05 02 09 64 00"), "94 10 FF"},
                {bus.ask("10 66 01 66 00 09" + zeros(14)), "94 10 FF"},
                {bus.ask("4C 03 01 02"), "CC"},

@@ -241,7 +241,7 @@ TEST_F(DeviceNet, RandomFramesLeaveNothingOnOnceTheyStop) {
   for (int n = 0; n < 20'000; ++n) {
     hal::CanFrame frame = frame_of(frames.at(random() % frames.size()));
     frame.data.at(random() % 8) ^= static_cast<std::uint8_t>(1 << random() % 16);
-    bus.node.take_frame(frame);
+    bus.node.take_frame(frame, bus.just_now());
     bus.send(poll_with(9));
     bus.pass(3ms);
     driven += bus.driven() == 9 ? 1 : 0;

@@ -54,7 +54,7 @@ struct Scanner : GatewayRig {
   std::string send(const std::string& frames) {
     std::istringstream list(frames);
     for (std::string frame; std::getline(list >> std::ws, frame, '|');) {
-      node.take_frame(frame_of(frame));
+      node.take_frame(frame_of(frame), just_now());
     }
     return std::exchange(heard, {});
   }

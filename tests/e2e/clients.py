@@ -125,6 +125,14 @@ class Raw(Client):
         return list(struct.unpack(f">{count}H", self.ask(
             struct.pack(">BHH", 3, reference - 1, count))[2:]))
 
-    def write(self, reference, values):
+    @staticmethod
+    def writing(reference, values):
         count = len(values)
-        self.ask(struct.pack(f">BHHB{count}H", 16, reference - 1, count, 2 * count, *values))
+        return struct.pack(f">BHHB{count}H", 16, reference - 1, count, 2 * count, *values)
+
+    def write(self, reference, values):
+        self.ask(self.writing(reference, values))
+
+    def post(self, *writes):
+        """Sends (reference, value, ...) tuples in one segment, and waits for no answer."""
+        self.socket.sendall(b"".join(self.frame(self.writing(w[0], w[1:])) for w in writes))

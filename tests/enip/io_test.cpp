@@ -99,7 +99,7 @@ TEST_F(Enip, StaleForeignAndMisshapenPacketsChangeNothing) {
   plc.next_sequence = 100;
   const std::uint32_t id = drive();
   const auto feed = [&](enip::Ipv4 source, const Bytes& data) {
-    rig.adapter.io.receive(source, data, rig.now);
+    rig.adapter.io.receive(source, data, rig.just_now());
   };
   feed(0x0A000009, Originator::datagram(id, 101, run_with(1)));
   feed(0x0A000001, Originator::datagram(id, 100, run_with(1)));
@@ -214,10 +214,9 @@ TEST_F(Enip, AConnectionYieldsToAForcedTestAndThenOwnsTheOutputsAgain) {
 }
 
 TEST_F(Enip, AnIdlePlcDoesNotInheritAbandonedOutputs) {
-  const gateway::HostId gone{"Modbus", "10.0.0.7"};
-  rig.circuit().claim(gone);
-  rig.circuit().set_output(at("3"), 9);
-  rig.circuit().abandon(gone);
+  gateway::Lease& gone = rig.own({"Modbus", "10.0.0.7"});
+  gone.write(rig.just_now()).set(at("3"), 9);
+  gone.abandon();
   plc.open({});
   expect_off("their host has gone, and another kind of host has taken over");
 }

@@ -85,7 +85,7 @@ class Originator {
   Bytes send(const std::string& text) {
     const Bytes data = bytes(text);
     std::ranges::copy(data, session.input.space().begin());
-    session.input.commit(data.size());
+    session.input.commit(data.size(), rig_.just_now());
     for (session.process(); session.waiting(); session.process()) {
       rig_.run_until([&, before = wakes] { return wakes != before; });
     }
@@ -138,7 +138,7 @@ class Originator {
                  le(bytes(data).size() + 2, 2) + le(sequence, 2) + data);
   }
   void produce(std::uint32_t id, const std::string& data) {
-    rig_.adapter.io.receive(address_, datagram(id, next_sequence++, data), rig_.now);
+    rig_.adapter.io.receive(address_, datagram(id, next_sequence++, data), rig_.just_now());
   }
 
   std::uint32_t handle = 0;

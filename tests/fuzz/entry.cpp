@@ -7,7 +7,7 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace asigw::fuzz;
   static const auto run =
-      std::map<std::string, void (*)(JsonField)>{
+      std::map<std::string, void (*)(Input)>{
           {"modbus", modbus_tcp},
           {"mailbox", mailbox_commands},
           {"encapsulation", encapsulation},

@@ -34,7 +34,7 @@ std::string with_right_checksum(const std::string& text) {
 
 }  // namespace
 
-void configuration_file(JsonField input) {
+void configuration_file(Input input) {
   const auto config =
       unless_refused([&] { return daemon::parse_config(std::string(input.begin(), input.end())); });
   if (!config) {
@@ -47,7 +47,7 @@ void configuration_file(JsonField input) {
   }
 }
 
-void store_file(JsonField input) {
+void store_file(Input input) {
   const auto record = unless_refused([&] {
     return store::decode_settings(with_right_checksum({input.begin(), input.end()}));
   });
@@ -62,7 +62,7 @@ void store_file(JsonField input) {
   }
 }
 
-void backup_file(JsonField input) {
+void backup_file(Input input) {
   const auto backup = unless_refused(
       [&] { return store::Backup::decode(std::string(input.begin(), input.end())); });
   if (!backup) {

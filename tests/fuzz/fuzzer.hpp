@@ -7,7 +7,7 @@
 // Each fuzzer is a function of one input. It throws, or a sanitizer ends it, on a finding.
 namespace asigw::fuzz {
 
-using JsonField = std::span<const std::uint8_t>;
+using Input = std::span<const std::uint8_t>;
 using namespace test;
 
 /// An input for a fieldbus is a series of these, each a kind, a length and that many bytes.
@@ -16,11 +16,11 @@ struct Step {
   Bytes data;
 };
 
-inline std::vector<Step> steps_of(JsonField input) {
+inline std::vector<Step> steps_of(Input input) {
   constexpr std::size_t max_steps = 24;
   std::vector<Step> steps;
   while (input.size() >= 2 && steps.size() < max_steps) {
-    const JsonField data = input.subspan(2, std::min<std::size_t>(input[1], input.size() - 2));
+    const Input data = input.subspan(2, std::min<std::size_t>(input[1], input.size() - 2));
     steps.push_back({input[0], {data.begin(), data.end()}});
     input = input.subspan(2 + data.size());
   }
@@ -50,17 +50,17 @@ inline void require_outputs_off(GatewayRig& rig) {
   }
 }
 
-void modbus_tcp(JsonField input);
-void mailbox_commands(JsonField input);
-void encapsulation(JsonField input);
-void cip_messages(JsonField input);
-void dp_frames(JsonField input);
-void dp_services(JsonField input);
-void devicenet_frames(JsonField input);
-void slcan_text(JsonField input);
-void configuration_file(JsonField input);
-void store_file(JsonField input);
-void backup_file(JsonField input);
+void modbus_tcp(Input input);
+void mailbox_commands(Input input);
+void encapsulation(Input input);
+void cip_messages(Input input);
+void dp_frames(Input input);
+void dp_services(Input input);
+void devicenet_frames(Input input);
+void slcan_text(Input input);
+void configuration_file(Input input);
+void store_file(Input input);
+void backup_file(Input input);
 
 }  // namespace asigw::fuzz
 

@@ -7,13 +7,13 @@ namespace asigw::fuzz {
 namespace {
 
 /// Does what a socket does for a session.
-void feed(GatewayRig& rig, net::StreamSession& session, JsonField data) {
+void feed(GatewayRig& rig, net::StreamSession& session, Input data) {
   if (session.finished()) {
     return;
   }
   data = data.first(std::min(data.size(), session.input.space().size()));
   std::ranges::copy(data, session.input.space().begin());
-  session.input.commit(data.size());
+  session.input.commit(data.size(), rig.just_now());
   rig.run_until([&] {
     session.process();
     session.output.consume(session.output.data().size());
@@ -23,20 +23,21 @@ void feed(GatewayRig& rig, net::StreamSession& session, JsonField data) {
 
 void end_modbus(ModbusRig& rig) {
   rig.service.hosts.set_timeout_10ms(1);
-  rig.service.hosts.expire(rig.now + long_silence);
+  rig.gateway.expire(rig.now + long_silence);
   require_outputs_off(rig);
 }
 
 void end_enip(AdapterRig& rig) {
   rig.now += 1ms;
   rig.adapter.run(rig.now + long_silence);
+  rig.gateway.expire(rig.now + long_silence);
   require_outputs_off(rig);
 }
 
 }  // namespace
 
 /// Kinds: a PDU from one of two hosts, or bytes without a frame.
-void modbus_tcp(JsonField input) {
+void modbus_tcp(Input input) {
   ModbusRig rig(plant());
   ModbusClient other = rig.connect("10.0.0.2");
   for (Step& step : steps_of(input)) {
@@ -51,27 +52,29 @@ void modbus_tcp(JsonField input) {
 }
 
 /// The kind is the room for the response. Every command must be answered, within that room.
-void mailbox_commands(JsonField input) {
+void mailbox_commands(Input input) {
   GatewayRig rig(plant());
   const gateway::HostId host{"Test", "a"};
+  gateway::Leases leases(host, asi::never, "fell silent");
   mailbox::CommandInterface commands(rig.gateway, host,
-                                     [&](gateway::Circuit& c) { return c.claim(host); });
+                                     [&](const gateway::Circuit&) { return &leases; });
   for (Step& step : steps_of(input)) {
     const std::size_t room = std::max(step.kind, 2U);
     step.data.resize(std::max<std::size_t>(step.data.size(), 2));
     std::optional<std::size_t> size;
-    commands.execute(step.data, room, [&](JsonField response) { size = response.size(); });
+    commands.execute(step.data, rig.just_now(), room,
+                     [&](Input response) { size = response.size(); });
     rig.run_until([&] { return size.has_value(); });
     if (size > room) {
       throw std::logic_error("the response is longer than the mailbox");
     }
   }
-  rig.gateway.release(host, "has gone");
+  leases.end("has gone");
   require_outputs_off(rig);
 }
 
 /// Kinds: bytes on TCP, those with our session's handle put in, a datagram, a broadcast.
-void encapsulation(JsonField input) {
+void encapsulation(Input input) {
   AdapterRig rig({}, plant());
   Originator plc(rig);
   for (Step& step : steps_of(input)) {
@@ -90,7 +93,7 @@ void encapsulation(JsonField input) {
 
 /// Kinds: an unconnected request, a connected one, class 1 data, a whole class 1 datagram. The
 /// connection is the last that was opened.
-void cip_messages(JsonField input) {
+void cip_messages(Input input) {
   AdapterRig rig({}, plant());
   Originator plc(rig);
   std::uint32_t id = 0;
@@ -106,7 +109,7 @@ void cip_messages(JsonField input) {
     } else if (step.kind % 4 == 2) {
       plc.produce(id, hex(step.data));
     } else {
-      rig.adapter.io.receive(enip::parse_ipv4("10.0.0.1"), step.data, rig.now);
+      rig.adapter.io.receive(enip::parse_ipv4("10.0.0.1"), step.data, rig.just_now());
     }
     if (plc.session.finished()) {
       break;

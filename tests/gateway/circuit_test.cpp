@@ -11,20 +11,21 @@ using testing::ElementsAre;
 const Plant small_plant = {{without_watchdog(slave("1", "70FF")), slave("5A", "0A70")},
                            {slave("1", "70FF")}};
 
-TEST(Circuit, ASettingCountsOnlyOnceItIsOnDisk) {
+TEST(Circuit, ASettingThatDrivesMoreSlavesCountsOnlyOnceItIsOnDisk) {
   GatewayRig rig(small_plant);
+  rig.commission();
   rig.disk_paused = true;
   bool done = false;
-  rig.circuit().set_mode(asi::Mode::protected_operation, [&](const asi::Outcome&) { done = true; });
+  rig.circuit().set_mode(asi::Mode::configuration, [&](const asi::Outcome&) { done = true; });
   const auto cycles = rig.circuit().master().counters().cycles;
   rig.run(1s);
   EXPECT_FALSE(done);
-  EXPECT_FALSE(rig.circuit().master().projection().is_protected());
+  EXPECT_TRUE(rig.circuit().master().projection().is_protected());
   EXPECT_GT(rig.circuit().master().counters().cycles, cycles + 300);
   rig.disk_paused = false;
   rig.run(1s);
   EXPECT_TRUE(done);
-  EXPECT_TRUE(rig.circuit().master().projection().is_protected());
+  EXPECT_FALSE(rig.circuit().master().projection().is_protected());
 }
 
 TEST(Circuit, UnchangedSettingsAreNotRewritten) {
@@ -63,7 +64,7 @@ TEST(Circuit, WithoutReadableSettingsItStaysOfflineAndNeverEntersConfigurationMo
   GatewayRig rig(small_plant, {}, damaged);
   EXPECT_FALSE(
       rig.await([&](auto done) { rig.circuit().set_mode(asi::Mode::configuration, done); }).ok());
-  rig.circuit().set_offline(false);
+  rig.circuit().set_offline(rig.sender(), false);
   rig.scan();
   EXPECT_EQ(rig.circuit().master().phase(), asi::Phase::offline);
   EXPECT_TRUE(rig.circuit().master().projection().is_protected());
@@ -76,7 +77,7 @@ TEST(Circuit, WithoutReadableSettingsItStaysOfflineAndNeverEntersConfigurationMo
 TEST(Circuit, OneCircuitsTroubleLeavesTheOtherAlone) {
   GatewayRig rig(small_plant);
   rig.commission();
-  rig.circuit(2).set_output(at("1"), 0xF);
+  rig.outputs(2).set(at("1"), 0xF);
   rig.cable(1).set_faults({.power_failure = true}, rig.now);
   rig.scan();
   EXPECT_EQ(rig.circuit(2).master().execution_flags(), 0x0125);
@@ -85,7 +86,7 @@ TEST(Circuit, OneCircuitsTroubleLeavesTheOtherAlone) {
 
 TEST(Circuit, ShutdownEndsOnlyWhenTheOutputsAreOff) {
   GatewayRig rig(small_plant);
-  rig.circuit().set_output(at("1"), 0xF);
+  rig.outputs().set(at("1"), 0xF);
   rig.run(10ms);
   rig.gateway.shut_down();
   EXPECT_FALSE(rig.gateway.stopped());

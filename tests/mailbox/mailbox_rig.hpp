@@ -18,15 +18,16 @@ class MailboxRig : public GatewayRig {
   /// The request and the room for the response are as long as given, and no longer.
   std::string ask(const std::string& request, std::size_t room = 36) {
     std::optional<std::string> response;
-    commands.execute(bytes(request), room,
+    commands.execute(bytes(request), just_now(), room,
                      [&](mailbox::ConstByteSpan data) { response = hex(data); });
     run_until([&] { return response.has_value(); });
     return response.value();
   }
 
   const gateway::HostId host{"Test", "a"};
+  gateway::Leases held{host, asi::never, "fell silent"};
   mailbox::CommandInterface commands{gateway, host,
-                                     [this](gateway::Circuit& c) { return c.claim(host); }};
+                                     [this](const gateway::Circuit&) { return &held; }};
 };
 
 /// " 00", so many times.

@@ -252,9 +252,9 @@ TEST_F(Mailbox, AFullDiskFailsEveryCommandThatStores) {
   ASSERT_EQ(ask("02 00 01 03"), "02 00 03");
   rig.disk.fill_disk();
   for (const std::string request :
-       {"0C 00 00", "07 00", "25 00 04 EF 37", "29 00 00 02 00 00 00 00 00 00 00",
-        "6B 00 02 00 00 00", "62 00 02 00 00 00 00 00 00 00", "6D 00 02 00 00 00", "04 00",
-        "43 00 04 07", "0B 00 00", "7D 00 0E 02", "7D 00 0F 00"}) {
+       {"07 00", "25 00 04 EF 37", "29 00 00 02 00 00 00 00 00 00 00", "6B 00 02 00 00 00",
+        "62 00 02 00 00 00 00 00 00 00", "6D 00 02 00 00 00", "04 00", "43 00 04 07", "0B 00 00",
+        "7D 00 0E 02", "7D 00 0F 00", "0C 00 00"}) {
     EXPECT_EQ(ask(request), request.substr(0, 2) + " 21");
   }
   EXPECT_EQ(rig.store.settings(), store::Settings{});
@@ -286,7 +286,7 @@ TEST_F(Mailbox, SixteenBitData) {
 }
 
 TEST_F(Mailbox, AnotherHostsOutputsAreRefused) {
-  rig.circuit().claim({"Test", "b"});
+  rig.own({"Test", "b"});
   for (const std::string opcode : {"42", "51", "54", "4D", "7C"}) {
     EXPECT_EQ(ask(opcode + " 00 06 01 11" + zeros(31)), opcode + " 14");
   }

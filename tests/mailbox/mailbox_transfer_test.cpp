@@ -81,7 +81,7 @@ TEST(MonitorDiagnosis, NeverGoesToASlaveThatIsNotDeclaredAMonitor) {
   EXPECT_TRUE(rig.log.has("check its profile, safety_monitors and provisional_codings"));
   // The unsorted diagnosis and the control bits are provisional.
   EXPECT_EQ(rig.ask("7E 20 02 14 00"), "7E 21");
-  rig.circuit().set_monitor_control(at("20"), 0xF);
+  rig.outputs().set_monitor_control(at("20"), 0xF);
   rig.run(100ms);
   EXPECT_EQ(rig.device("20").parameter(), 0xF);
 }

@@ -165,7 +165,7 @@ TEST_F(Commands, AFullDiskFailsTheCommandAndKeepsTheOldSettings) {
   EXPECT_EQ(plc.call(1, 1), 32769);
   EXPECT_EQ(plc.write(4677, {0x0400}), 4);
   EXPECT_EQ(plc.write(2087, {5}), 4);
-  EXPECT_EQ(plc.write(4226, {0x2}), 4);
+  EXPECT_EQ(plc.write(4226, {0x1}), 4);
   EXPECT_EQ(plc.read(4225, 2), (Registers{0x0125, 0x5}));
   EXPECT_EQ(plc.read(4677), 0);
   EXPECT_EQ(plc.read(61441), 100);

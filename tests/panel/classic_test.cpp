@@ -73,7 +73,7 @@ TEST_F(ClassicPlant, ALongSetErasesTheAddressShownAndSlave0ThenBlocksProtectedMo
 }
 
 TEST_F(ClassicPlant, SeveralFailedSlavesAreReplacedByHandBesideARunningPlc) {
-  rig.circuit().claim({"Modbus", "10.0.0.1"});
+  rig.own({"Modbus", "10.0.0.1"});
   rig.unplug("2");
   rig.unplug("3B");
   rig.cable().plug(slave("9", "70FF"));
@@ -96,7 +96,7 @@ TEST_F(ClassicPlant, SeveralFailedSlavesAreReplacedByHandBesideARunningPlc) {
 }
 
 TEST_F(ClassicPlant, TheWebPagesButtonsDoNotGetPastARunningPlc) {
-  rig.circuit().claim({"Modbus", "10.0.0.1"});
+  rig.own({"Modbus", "10.0.0.1"});
   rig.remote = "web user at 10.0.0.5";
   rig.hold(Button::mode);
   EXPECT_EQ(rig.screen(), "AS-i 1|82|host is running|");

@@ -85,7 +85,7 @@ TEST_F(Menus, EscapeCancelsAnEdit) {
 }
 
 TEST_F(Menus, NothingChangesWhileAHostOwnsTheCircuit) {
-  rig.circuit().claim({"Modbus", "10.0.0.1"});
+  rig.own({"Modbus", "10.0.0.1"});
   rig.choose({"SETUP", "OPERATION MODE", "CHANGE"});
   EXPECT_EQ(rig.screen(), "|FAILED: NG|host is running|");
   back(2);

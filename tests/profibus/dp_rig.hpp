@@ -67,7 +67,7 @@ class DpRig : public GatewayRig {
   std::string raw(const std::string& text) {
     heard = uart ? Bytes{} : chip.transact(bytes(text));
     if (uart) {
-      uart->receive(bytes(text), now);
+      uart->receive(bytes(text), just_now());
     }
     run(2ms);
     return hex(heard);

@@ -204,19 +204,19 @@ TEST_P(EveryLink, SyncFreezeAndClear) {
 TEST_P(EveryLink, OutputsThatAnotherHostOwnsAreRefusedButInputsAreNot) {
   DpRig rig(GetParam(), {dp_slaves});
   const gateway::HostId other{"Modbus", "10.0.0.1"};
-  rig.circuit().claim(other);
-  rig.circuit().set_output(at("1"), 9);
+  gateway::Lease& lease = rig.own(other);
+  lease.write(rig.just_now()).set(at("1"), 9);
   EXPECT_EQ(rig.connect(usual_prm, two_bytes), cfg_fault);
   EXPECT_LOGGED(rig, "Modbus host 10.0.0.1 owns the outputs of circuit 1");
   ASSERT_EQ(rig.connect(usual_prm, "41 01 01"), ready);
   EXPECT_EQ(rig.exchange(""), "01 30");
   EXPECT_EQ(rig.driven(), 9U);
 
-  rig.circuit().release(other, "left");
+  lease.end("left");
   ASSERT_EQ(rig.connect(usual_prm, two_bytes), ready);
-  EXPECT_FALSE(rig.circuit().claim(other));
+  EXPECT_FALSE(rig.own(other));
   rig.global_control("02 00");
-  EXPECT_FALSE(rig.circuit().claim(other));
+  EXPECT_FALSE(rig.own(other));
 }
 
 TEST_P(EveryLink, AStationWithoutInputsAnswersWithTheShortAcknowledgement) {

@@ -73,10 +73,10 @@ TEST(UartLink, AnswersNoSoonerThanMinTsdrAndNeverAfterMaxTsdr) {
   DpRig rig(Link::uart, {dp_slaves}, {.baud = 9600});
   rig.set_prm("", "00 01 01 60");  // 96 bit times, without a lock
   rig.run(20ms);
-  rig.uart->receive(bytes(status_request), rig.now);
+  rig.uart->receive(bytes(status_request), gateway::Arrival::at(rig.now));
   EXPECT_EQ(hex(rig.uart->poll(rig.now + 9999us)), "");
   EXPECT_EQ(hex(rig.uart->poll(rig.now + 10'001us)), status_answer);
-  rig.uart->receive(bytes(status_request), rig.now + 20ms);
+  rig.uart->receive(bytes(status_request), gateway::Arrival::at(rig.now + 20ms));
   EXPECT_EQ(hex(rig.uart->poll(rig.now + 60ms)), "");
 }
 

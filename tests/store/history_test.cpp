@@ -69,7 +69,7 @@ TEST_F(Recorder, KeepsNoSecretAndComplainsOnceAboutAFullDisk) {
 TEST(Trace, AConfigurationErrorComesWithItsSlavesLastTelegrams) {
   GatewayRig rig({{slave("1", "70FF"), slave("5B", "7A70", 0b0001)}});
   rig.commission();
-  rig.circuit().set_output(at("5B"), 0b0110);
+  rig.outputs().set(at("5B"), 0b0110);
   rig.scan();
   rig.device("5B").corrupt(2);
   rig.run_until([&] { return rig.circuit().master().counters().failed_calls[at("5B")] == 2; });

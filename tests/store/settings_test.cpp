@@ -54,6 +54,10 @@ struct Files : testing::Test {
     return fresh.load().failure.empty() ? static_cast<int>(fresh.settings().value("number", 0))
                                         : -1;
   }
+  store::StorageReport save_with_mirror(const store::Settings& settings) {
+    EXPECT_EQ(mirrored.save(settings).failure, "");
+    return mirrored.copy_to_mirror(mirrored.record());
+  }
   MemoryFiles disk;
   SettingsFiles files{disk, "state", std::nullopt};
   SettingsFiles mirrored{disk, "state", "card"};
@@ -78,7 +82,7 @@ TEST_F(Files, EitherCopyIsEnoughAndRepairsTheOther) {
 }
 
 TEST_F(Files, IntactCopiesAreNotRewrittenAtStart) {
-  mirrored.save(numbered(1));
+  save_with_mirror(numbered(1));
   disk.operations = 0;
   mirrored.load();
   EXPECT_EQ(disk.operations, 0);
@@ -122,7 +126,7 @@ TEST_F(Files, AFailureAtAnyStepKeepsTheOldSettings) {
 }
 
 TEST_F(Files, TheMirrorRestoresAReplacementUnit) {
-  mirrored.save(numbered(1));
+  save_with_mirror(numbered(1));
   std::erase_if(disk.files, [](const auto& file) { return file.first.starts_with("state/"); });
   SettingsFiles replacement(disk, "state", "card");
   EXPECT_EQ(replacement.load().events.at(0).text, "settings restored from the mirror card");
@@ -130,18 +134,20 @@ TEST_F(Files, TheMirrorRestoresAReplacementUnit) {
 }
 
 TEST_F(Files, AMirrorThatCannotBeWrittenIsAWarningAndCatchesUpLater) {
-  mirrored.save(numbered(1));
+  save_with_mirror(numbered(1));
   disk.operations = 0;
   disk.before = [&] {
     if (disk.operations > 5) {
       throw std::runtime_error("Read-only file system");
     }
   };
-  const auto report = mirrored.save(numbered(2));
+  const auto report = save_with_mirror(numbered(2));
   EXPECT_EQ(report.failure, "");
   EXPECT_THAT(report.events.at(0).text, HasSubstr("Read-only file system"));
   disk.before = nullptr;
   mirrored.load();
+  ASSERT_TRUE(mirrored.mirror_outdated());
+  mirrored.copy_to_mirror(mirrored.record());
   EXPECT_EQ(disk.files["card/settings.json"], disk.files["state/settings.json"]);
   EXPECT_EQ(mirrored.settings(), numbered(2));
 }

@@ -36,8 +36,9 @@ inline const gateway::CircuitOptions simulated_line = {
 class GatewayRig {
  public:
   explicit GatewayRig(const Plant& plant, const gateway::CircuitOptions& options = simulated_line,
-                      MemoryFiles initial_files = {})
-      : disk(std::move(initial_files)) {
+                      MemoryFiles initial_files = {},
+                      const std::optional<std::string>& mirror_dir = {})
+      : disk(std::move(initial_files)), files(disk, "state", mirror_dir) {
     for (const auto& slaves : plant) {
       sim::CoreModel& core = cores.emplace_back([this] { return now; });
       for (const auto& spec : slaves) {
@@ -53,6 +54,9 @@ class GatewayRig {
     if (!disk_paused && disk_job) {
       std::exchange(disk_job, nullptr)();
     }
+    if (!mirror_paused && mirror_job) {
+      std::exchange(mirror_job, nullptr)();
+    }
     asi::Time next = std::min(limit, now + asi::poll_interval);
     for (sim::CoreModel& core : cores) {
       next = std::min(next, core.next_interrupt());
@@ -62,6 +66,7 @@ class GatewayRig {
     for (const auto& hook : on_step) {
       hook();
     }
+    gateway.expire(now);
   }
   void run(asi::Time duration) {
     for (const asi::Time end = now + duration; now < end;) {
@@ -101,6 +106,17 @@ class GatewayRig {
     run(20ms);
   }
 
+  gateway::Arrival just_now() const { return gateway::Arrival::at(now); }
+  gateway::Sender sender() const { return {{"Test", "plc"}, just_now()}; }
+  /// A lease without a time limit, which lasts as long as the rig.
+  gateway::Lease& own(const gateway::HostId& host = {"Modbus", "10.0.0.1"}, int number = 1) {
+    return leases.emplace_back(circuit(number).claim(host, asi::never));
+  }
+  /// Through a new lease.
+  gateway::Outputs outputs(int number = 1) {
+    return own({"Test", "plc"}, number).write(just_now());
+  }
+
   // Circuits count from 1.
   gateway::Circuit& circuit(int number = 1) { return gateway.circuits().at(number - 1); }
   sim::Cable& cable(int number = 1) { return cores.at(number - 1).cable(); }
@@ -118,21 +134,27 @@ class GatewayRig {
   MemoryFiles disk;
   bool disk_paused = false;
   std::function<void()> disk_job;
+  bool mirror_paused = false;
+  std::function<void()> mirror_job;
   /// What a front end's timers would do.
   std::vector<std::function<void()>> on_step;
 
-  store::SettingsFiles files{disk, "state", std::nullopt};
-  store::Store store{files,
-                     [this](const auto& work, const auto& then) {
-                       disk_job = [=] {
-                         work();
-                         then();
-                       };
-                     },
-                     log};
+  store::SettingsFiles files;
+  store::Store store{files, offload_to(disk_job), offload_to(mirror_job), log};
   std::deque<sim::CoreModel> cores;
   std::deque<hal::LineDriver> drivers;
   gateway::Gateway gateway{[this] { return now; }, store, log};
+  std::deque<gateway::Lease> leases;
+
+ private:
+  static base::Offload offload_to(std::function<void()>& job) {
+    return [&job](const auto& work, const auto& then) {
+      job = [=] {
+        work();
+        then();
+      };
+    };
+  }
 };
 
 }  // namespace asigw::test

@@ -16,7 +16,7 @@ class ModbusClient {
   /// Feeds bytes in, and gives what can be answered at once.
   Bytes send(const Bytes& data) {
     std::ranges::copy(data, session.input.space().begin());
-    session.input.commit(data.size());
+    session.input.commit(data.size(), rig_.just_now());
     session.process();
     Bytes answer(session.output.data().begin(), session.output.data().end());
     session.output.consume(answer.size());
@@ -88,9 +88,7 @@ struct ModbusRig : GatewayRig {
                      const gateway::CircuitOptions& circuit_options = simulated_line,
                      modbus::Options options = {}, MemoryFiles initial_files = {})
       : GatewayRig(plant, circuit_options, std::move(initial_files)),
-        service(gateway, std::move(options)) {
-    on_step.emplace_back([this] { service.hosts.expire(now); });
-  }
+        service(gateway, std::move(options)) {}
   ModbusClient connect(const std::string& peer) { return {*this, service, peer}; }
 
   modbus::Service service;

@@ -36,7 +36,7 @@ TEST_F(Workshop, QuickSetupWorksFromProtectedModeAndNeverStopsHalfWay) {
 }
 
 TEST_F(Workshop, AHostKeepsEveryChangeOffItsCircuitButNotOffTheOthers) {
-  first.claim(plc);
+  rig.own(plc);
   using Done = asi::Completion;
   const std::vector<std::function<void(Done)>> changes = {
       [&](const Done& d) { shop.quick_setup(anna, first, asi::Mode::protected_operation, d); },
@@ -71,7 +71,7 @@ TEST_F(Workshop, AHostKeepsEveryChangeOffItsCircuitButNotOffTheOthers) {
 
 TEST_F(Workshop, AnOutputTestOwnsTheCircuitAndLapses) {
   ASSERT_TRUE(shop.test_outputs(anna, first, at("1"), 5).ok());
-  EXPECT_FALSE(first.claim(plc));
+  EXPECT_FALSE(rig.own(plc));
   EXPECT_FALSE(shop.test_outputs({"page B"}, first, at("1"), 1).ok());
   rig.run(2900ms);
   shop.keep_testing(anna, first);
@@ -79,15 +79,14 @@ TEST_F(Workshop, AnOutputTestOwnsTheCircuitAndLapses) {
   EXPECT_EQ(rig.device("1").outputs(), 5);
   rig.run(120ms);
   EXPECT_EQ(rig.device("1").outputs(), 0);
-  EXPECT_TRUE(first.claim(plc));
+  EXPECT_TRUE(rig.own(plc));
 }
 
 TEST_F(Workshop, AForcedTestStartsFromOutputsOff) {
-  first.claim(plc);
-  first.set_output(at("5B"), 7);
+  rig.own(plc).write(rig.just_now()).set(at("5B"), 7);
   ASSERT_TRUE(shop.test_outputs(forcing, first, at("1"), 5).ok());
   EXPECT_EQ(first.master().image().outputs[at("5B")], 0);
-  EXPECT_FALSE(first.claim(plc));
+  EXPECT_FALSE(rig.own(plc));
 }
 
 TEST_F(Workshop, TheAssistantAddressesEachMatchingSlaveInTurn) {
@@ -138,14 +137,15 @@ TEST(SharedOutputs, AreNotSharedWithAnOutputTest) {
   GatewayRig rig({{slave("1", "70FF")}}, {.shared_outputs = true});
   workshop::Workshop shop(rig.gateway);
   ASSERT_TRUE(shop.test_outputs({"page A"}, rig.circuit(), at("1"), 5).ok());
-  EXPECT_FALSE(rig.circuit().claim({"Modbus", "10.0.0.1"}));
+  EXPECT_FALSE(rig.own({"Modbus", "10.0.0.1"}));
 }
 
 TEST(Backup, ABadOneIsRefusedWithItsReason) {
   const auto error_with = [](const std::string& good, const std::string& bad) -> std::string {
     std::string text = sample("backup-v1.json");
     try {
-      store::Backup::decode(text.replace(text.find(good), good.size(), bad));
+      store::Backup::decode(text.replace(text.find(good), good.size(), bad),
+                            std::array{store::ValueLimit{"modbus.watchdog_10ms", 0xFFFF}});
       return "accepted";
     } catch (const base::InputError& error) {
       return error.what();

@@ -50,13 +50,18 @@ void Connection::parse() {
       input_.consume(parser_->put(input_.data(), error));
     }
     if (error == beast::error::need_more) {
-      transport_->read_some(input_.prepare(read_size),
-                            [self = shared_from_this()](bool ok, std::size_t count) {
-                              self->input_.commit(count);
-                              if (ok) {
-                                self->parse();
-                              }
-                            });
+      if (const asi::Time now = site_.runtime.gateway.now(); !transport_->has_input()) {
+        inlet_.emptied(now);
+      }
+      transport_->read_some(
+          input_.prepare(read_size), [self = shared_from_this()](bool ok, std::size_t count) {
+            const gateway::Runtime& runtime = self->site_.runtime;
+            self->caller_.arrival = self->inlet_.look(runtime.pulse, runtime.gateway.now());
+            self->input_.commit(count);
+            if (ok) {
+              self->parse();
+            }
+          });
       return;
     }
     if (error == beast::error::body_limit || error == beast::error::header_limit) {

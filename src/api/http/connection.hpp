@@ -7,7 +7,9 @@
 #include <deque>
 
 #include "api/live.hpp"
+#include "gateway/runtime.hpp"
 #include "http/options.hpp"
+#include "net/inlet.hpp"
 
 namespace asigw::http {
 
@@ -20,10 +22,13 @@ class Transport {
   virtual void read_some(boost::asio::mutable_buffer buffer, Done done) = 0;
   virtual void write(boost::asio::const_buffer buffer, Done done) = 0;
   virtual void close() = 0;
+  /// Its socket has bytes that have not been read.
+  virtual bool has_input() = 0;
 };
 
 /// What a connection serves.
 struct Site {
+  const gateway::Runtime& runtime;
   const api::Router& router;
   api::LiveStream& live;
   std::optional<Options> network;  ///< empty on the Unix socket
@@ -39,9 +44,14 @@ class Connection final : public std::enable_shared_from_this<Connection>,
   static constexpr std::uint64_t max_anonymous_body_bytes = 4 * 1024;
   static constexpr std::chrono::seconds timeout{30};
 
-  Connection(boost::asio::io_context& io, std::unique_ptr<Transport> transport, const Site& site,
-             api::Caller caller)
-      : transport_(std::move(transport)), timer_(io), site_(site), caller_(std::move(caller)) {}
+  /// It may have had data `since` before it was accepted.
+  Connection(std::unique_ptr<Transport> transport, const Site& site, api::Caller caller,
+             asi::Time since)
+      : transport_(std::move(transport)),
+        timer_(site.runtime.io),
+        site_(site),
+        caller_(std::move(caller)),
+        inlet_(since) {}
   virtual ~Connection() = default;
 
   void await_request();
@@ -62,6 +72,7 @@ class Connection final : public std::enable_shared_from_this<Connection>,
   boost::asio::steady_timer timer_;
   const Site& site_;
   api::Caller caller_;
+  net::Inlet inlet_;
 
   boost::beast::flat_buffer input_;
   std::optional<boost::beast::http::request_parser<boost::beast::http::string_body>> parser_;

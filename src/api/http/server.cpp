@@ -12,6 +12,7 @@
 
 #include "http/connection.hpp"
 #include "net/plain_name.hpp"
+#include "net/watch.hpp"
 
 namespace asigw::http {
 namespace {
@@ -49,6 +50,7 @@ class StreamTransport final : public Transport {
     error_code ignored;
     stream_.lowest_layer().close(ignored);
   }
+  bool has_input() override { return net::readable(stream_.lowest_layer().native_handle()); }
 
  private:
   struct Adapter {
@@ -77,11 +79,7 @@ class Server final : public FrontEnd {
  public:
   Server(asio::io_context& io, Site site)
       : io_(io), site_(std::move(site)), acceptor_(io), accept_pause_(io) {}
-  ~Server() override {
-    if (!socket_path_.empty()) {
-      ::unlink(socket_path_.c_str());
-    }
-  }
+  ~Server() override { remove_socket(); }
 
   void listen_on_socket(const std::filesystem::path& path) {
     const asio::local::stream_protocol::endpoint endpoint(path.string());
@@ -119,6 +117,7 @@ class Server final : public FrontEnd {
   void stop() override {
     error_code ignored;
     acceptor_.close(ignored);
+    remove_socket();
     for (const auto& entry : connections_) {
       if (const auto connection = entry.lock()) {
         connection->close();
@@ -127,6 +126,12 @@ class Server final : public FrontEnd {
   }
 
  private:
+  void remove_socket() {
+    if (!socket_path_.empty()) {
+      ::unlink(std::exchange(socket_path_, {}).c_str());
+    }
+  }
+
   void listen(const Protocol::endpoint& endpoint) {
     acceptor_.open(endpoint.protocol());
     acceptor_.set_option(asio::socket_base::reuse_address(true));
@@ -136,12 +141,18 @@ class Server final : public FrontEnd {
   }
 
   void accept() {
+    if (const asi::Time now = site_.runtime.gateway.now();
+        !net::readable(acceptor_.native_handle())) {
+      listener_.emptied(now);
+    }
     acceptor_.async_accept(remote_, [this](error_code error, Protocol::socket socket) {
       if (!acceptor_.is_open()) {
         return;
       }
+      const gateway::Arrival waited =
+          listener_.look(site_.runtime.pulse, site_.runtime.gateway.now());
       if (!error) {
-        admit(std::move(socket));
+        admit(std::move(socket), waited.earliest);
       }
       // After a failure such as a lack of descriptors, trying again at once would spin.
       accept_pause_.expires_after(std::chrono::milliseconds(error ? 100 : 0));
@@ -149,7 +160,7 @@ class Server final : public FrontEnd {
     });
   }
 
-  void admit(Protocol::socket socket) {
+  void admit(Protocol::socket socket, asi::Time since) {
     connections_.remove_if([](const auto& entry) { return entry.expired(); });
     if (connections_.size() == max_connections) {
       // There are fewer live streams than connections, so there is such a one.
@@ -167,7 +178,8 @@ class Server final : public FrontEnd {
     } else {
       transport = std::make_unique<StreamTransport<Protocol::socket>>(std::move(socket));
     }
-    const auto connection = std::make_shared<Connection>(io_, std::move(transport), site_, caller);
+    const auto connection =
+        std::make_shared<Connection>(std::move(transport), site_, caller, since);
     connections_.emplace_back(connection);
     connection->await_request();
   }
@@ -177,6 +189,7 @@ class Server final : public FrontEnd {
   std::filesystem::path socket_path_;
   std::optional<asio::ssl::context> tls_;
   asio::basic_socket_acceptor<Protocol> acceptor_;
+  net::Inlet listener_;
   Protocol::endpoint remote_;
   asio::steady_timer accept_pause_;
   std::list<std::weak_ptr<Connection>> connections_;  ///< oldest first
@@ -196,7 +209,7 @@ void or_fail(const std::string& what, Action action) {
 std::unique_ptr<FrontEnd> serve_on_socket(gateway::Runtime& runtime, const api::Router& router,
                                           api::LiveStream& live,
                                           const std::filesystem::path& path) {
-  auto server = std::make_unique<Server>(runtime.io, Site{router, live});
+  auto server = std::make_unique<Server>(runtime.io, Site{runtime, router, live});
   or_fail("cannot open the control socket " + path.string(),
           [&] { server->listen_on_socket(path); });
   return server;
@@ -204,7 +217,7 @@ std::unique_ptr<FrontEnd> serve_on_socket(gateway::Runtime& runtime, const api::
 
 std::unique_ptr<FrontEnd> serve_on_network(gateway::Runtime& runtime, const api::Router& router,
                                            api::LiveStream& live, const Options& options) {
-  auto server = std::make_unique<Server>(runtime.io, Site{router, live, options});
+  auto server = std::make_unique<Server>(runtime.io, Site{runtime, router, live, options});
   if (options.certificate) {
     or_fail("cannot use the certificate " + options.certificate->string() + " with the key " +
                 options.private_key.string(),

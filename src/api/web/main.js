@@ -2,7 +2,7 @@
 import { change, get, showSession, uploadButton } from './api.js';
 import { hostName, showCircuit } from './circuit.js';
 import { showControl } from './control.js';
-import { button, byId, fill, make } from './dom.js';
+import { button, byId, field, fill, make } from './dom.js';
 import { showPanel } from './panel.js';
 import { record, showPlots } from './plots.js';
 import { showCable } from './simulator.js';
@@ -78,6 +78,14 @@ function showFiles() {
     button('Factory reset', () => confirm('Erase the control program, and the projection and the names of every circuit?') && change('POST', '/factory-reset')));
 }
 
+/** @param {{ watchdog_ms: number | null }} watchdog null without Modbus */
+function showWatchdog({ watchdog_ms: ms }) {
+  const set = (/** @type {string} */ text) =>
+    (Number(text) !== 0 || text === '' || confirm('Switch the watchdog off? Outputs then stay on if their Modbus host falls silent.')) &&
+    change('PUT', '/watchdog', { watchdog_ms: text });
+  fill(byId('watchdog'), ms, () => (ms === null ? [] : [field('Modbus watchdog in ms, 0 for off', ms, set)]));
+}
+
 const stream = new EventSource('/api/v1/events');
 /** @param {string} name @param {(data: any) => void} take */
 function on(name, take) {
@@ -97,6 +105,7 @@ on('circuit', (circuit) => {
 on('gateway', ({ hosts }) => { byId('hosts').textContent = hosts.length ? `Connected: ${hosts.map(hostName).join(', ')}` : 'No PLC connected'; });
 on('panel', showPanel);
 on('control', showControl);
+on('watchdog', showWatchdog);
 on('log', addToHistory);
 setInterval(() => { byId('stale').hidden = performance.now() - lastHeard < SILENCE_MS; }, 500);
 showFiles();

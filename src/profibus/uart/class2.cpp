@@ -17,9 +17,12 @@ constexpr unsigned least_timeout = 10;
 /// An Initiate up to its two addresses.
 constexpr std::size_t initiate_head = 16;
 
+constexpr std::string_view connection_timed_out = "fell silent, and its connection timed out";
+
 }  // namespace
 
-Reply Class2::serve(const Request& request, Time now, Payload& answer) {
+Reply Class2::serve(const Request& request, gateway::Arrival arrival, Payload& answer) {
+  const Time now = arrival.earliest;
   if (request.ssap != class2_master_sap || options_.limits().record == 0) {
     return Reply::not_active;
   }
@@ -35,6 +38,7 @@ Reply Class2::serve(const Request& request, Time now, Payload& answer) {
     return Reply::not_active;
   }
   connection.deadline = now + connection.timeout;
+  connection.leases->heard(arrival);
   if (!connection.waiting.empty() && (request.data.empty() || connection.aborting)) {
     answer = connection.waiting;
     connection.waiting.clear();
@@ -49,7 +53,7 @@ Reply Class2::serve(const Request& request, Time now, Payload& answer) {
     connection.waiting.assign(request.data.first(1));
   } else {
     connection.waiting.clear();
-    connection.records->request(request.data);
+    connection.records->request(request.data, arrival);
   }
   return Reply::data_low;
 }
@@ -66,14 +70,16 @@ Reply Class2::initiate(const Request& request, Time now, Payload& answer) {
 
   Connection& connection = *free;
   connection.master = request.source;
-  connection.host = {
+  const gateway::HostId host{
       "PROFIBUS", std::to_string(request.source) + " (class 2, SAP " + std::to_string(sap) + ")"};
   // The master sends Idle when the time has run out once.
   connection.timeout = 2 * std::max(timeout, least_timeout) * timeout_unit;
   connection.deadline = now + connection.timeout;
+  connection.leases =
+      std::make_unique<gateway::Leases>(host, connection.timeout, connection_timed_out);
   connection.records.emplace(
-      gateway_, options_, connection.host,
-      [&connection](gateway::Circuit& circuit) { return circuit.claim(connection.host); }, true);
+      gateway_, options_, host,
+      [&connection](const gateway::Circuit&) { return connection.leases.get(); }, true);
   connection.aborting = timeout < least_timeout;
 
   Payload& reply = connection.waiting;
@@ -81,7 +87,7 @@ Reply Class2::initiate(const Request& request, Time now, Payload& answer) {
     reply.assign(
         std::array<std::uint8_t, 3>{abort_pdu, 0, whole ? abort_short_timeout : abort_bad_request});
     gateway_.report(store::Severity::warning, "profibus_bad_initiate",
-                    "refused the Initiate [" + to_hex(pdu) + "] of " + connection.host.to_string() +
+                    "refused the Initiate [" + to_hex(pdu) + "] of " + host.to_string() +
                         ": expected both addresses, and a timeout of at least 10");
   } else {
     // Read and write, no profile, and the two addresses the other way round.
@@ -100,14 +106,14 @@ Reply Class2::initiate(const Request& request, Time now, Payload& answer) {
 void Class2::close(Connection& connection, std::string_view why) {
   if (connection.records) {
     connection.records.reset();
-    gateway_.release(connection.host, why);
+    connection.leases->end(why);
   }
 }
 
 void Class2::expire(Time now) {
   for (Connection& connection : connections_) {
     if (now >= connection.deadline) {
-      close(connection, "fell silent, and its connection timed out");
+      close(connection, connection_timed_out);
     }
   }
 }

@@ -15,23 +15,23 @@ class Class2 {
       : gateway_(gateway), options_(options) {}
 
   /// For a request to the resource manager or to a lower SAP.
-  Reply serve(const Request& request, Time now, Payload& answer);
+  Reply serve(const Request& request, gateway::Arrival arrival, Payload& answer);
   void expire(Time now);
   void close_all(std::string_view why);
 
  private:
   struct Connection {
     std::uint8_t master = 0;
-    gateway::HostId host;
     Time timeout{};
     Time deadline{};
     Payload waiting;  ///< an answer that does not come from the records
     bool aborting = false;
+    std::unique_ptr<gateway::Leases> leases;
     std::optional<Records> records;  ///< there while the connection is open
   };
 
   Reply initiate(const Request& request, Time now, Payload& answer);
-  void close(Connection& connection, std::string_view why);
+  static void close(Connection& connection, std::string_view why);
 
   gateway::Gateway& gateway_;
   const Options& options_;

@@ -28,13 +28,13 @@ Time UartLink::bit_times(unsigned count) const {
   return Time(std::int64_t{count} * 1'000'000 / app_.options().baud + 1);
 }
 
-void UartLink::receive(ConstByteSpan bytes, Time now) {
-  slave_.poll(now);
+void UartLink::receive(ConstByteSpan bytes, gateway::Arrival arrival) {
+  slave_.poll(arrival.earliest);
   const std::uint64_t errors = receiver_.errors();
-  receiver_.add(bytes, now);
+  receiver_.add(bytes, arrival.latest);
   answer_at_ = asi::never;
   while (const auto request = receiver_.next()) {
-    take(*request, now);
+    take(*request, arrival);
   }
   if (receiver_.errors() != errors) {
     app_.warn("profibus_damaged_frame",
@@ -43,12 +43,12 @@ void UartLink::receive(ConstByteSpan bytes, Time now) {
   }
 }
 
-void UartLink::take(const Request& request, Time now) {
+void UartLink::take(const Request& request, gateway::Arrival arrival) {
   const bool for_us = request.destination == app_.address().value();
   const unsigned function = request.control & 0xFU;
   if (function == fc::sdn_low || function == fc::sdn_high) {
     if (for_us || request.destination == broadcast_address) {
-      slave_.take_unacknowledged(request);
+      slave_.take_unacknowledged(request, arrival);
     }
     return;
   }
@@ -60,7 +60,7 @@ void UartLink::take(const Request& request, Time now) {
     if ((request.control & fc::count_valid) == 0 || request.source != last_.master ||
         count_bit != last_.count_bit) {
       Payload data;
-      const Reply reply = slave_.serve(request, now, data);
+      const Reply reply = slave_.serve(request, arrival, data);
       encode_answer(request, reply, data.view(), last_.answer);
       last_.master = request.source;
       last_.count_bit = count_bit;
@@ -68,14 +68,14 @@ void UartLink::take(const Request& request, Time now) {
     answer_ = last_.answer;
     // A class 2 tool may carry on when the cyclic task of its station has stopped.
     if (request.dsap > Class2::resource_manager) {
-      slave_.heard(request.source, now);
+      slave_.heard(request.source, arrival);
     }
   } else {
     encode_answer(request, function == fc::fdl_status ? Reply::ok : Reply::not_active, {}, answer_);
   }
   // If more has arrived, the master has stopped waiting, and an answer would run into its frames.
   if (receiver_.drained()) {
-    answer_at_ = now + bit_times(slave_.min_tsdr());
+    answer_at_ = arrival.latest + bit_times(slave_.min_tsdr());
   }
 }
 

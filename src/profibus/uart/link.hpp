@@ -10,7 +10,7 @@ class UartLink {
   explicit UartLink(Application& application);
 
   /// Takes up to `max_frame` bytes from the line.
-  void receive(ConstByteSpan bytes, Time now);
+  void receive(ConstByteSpan bytes, gateway::Arrival arrival);
   /// Runs the timers, and gives the answer if it is due. That is valid until the next call.
   ConstByteSpan poll(Time now);
   /// When to call `poll` at the latest.
@@ -28,7 +28,7 @@ class UartLink {
     FrameBytes answer;
   };
 
-  void take(const Request& request, Time now);
+  void take(const Request& request, gateway::Arrival arrival);
   Time bit_times(unsigned count) const;
 
   Application& app_;

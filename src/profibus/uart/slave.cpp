@@ -32,7 +32,7 @@ constexpr std::uint8_t sync_mode = 0x20;
 
 }  // namespace
 
-Reply Slave::serve(const Request& request, Time now, Payload& answer) {
+Reply Slave::serve(const Request& request, gateway::Arrival arrival, Payload& answer) {
   using Service = std::pair<std::uint8_t, Reply (Slave::*)(const Request&, Payload&)>;
   static constexpr std::array services = {
       Service{Request::default_sap, &Slave::exchange_data},
@@ -45,8 +45,9 @@ Reply Slave::serve(const Request& request, Time now, Payload& answer) {
       Service{61, &Slave::set_parameters},
       Service{62, &Slave::check_configuration},
   };
+  arrival_ = arrival;
   if (request.dsap <= Class2::resource_manager) {
-    return class2_.serve(request, now, answer);
+    return class2_.serve(request, arrival, answer);
   }
   const auto* const service = std::ranges::find(services, request.dsap, &Service::first);
   return service == services.end() ? Reply::not_active : (this->*service->second)(request, answer);
@@ -66,7 +67,7 @@ Reply Slave::exchange_data(const Request& request, Payload& answer) {
           std::to_string(expected));
     return Reply::not_active;
   }
-  app_.note_activity();
+  app_.heard(arrival_);
   // A fail-safe master sends no outputs at all in its Clear state.
   if (session_.clear || request.data.size() != expected) {
     clear_outputs();
@@ -89,7 +90,7 @@ Reply Slave::exchange_data(const Request& request, Payload& answer) {
 void Slave::pass_outputs() {
   if (std::exchange(session_.outputs_waiting, false)) {
     outputs_ = received_;
-    app_.take_outputs(outputs_.view());
+    app_.take_outputs(outputs_.view(), arrival_);
   }
 }
 
@@ -107,7 +108,7 @@ Reply Slave::serve_class1(const Request& request, Payload& answer) {
   if (request.data.empty()) {
     records->take_answer(answer);
   } else {
-    records->request(request.data);
+    records->request(request.data, arrival_);
   }
   return Reply::data_low;
 }
@@ -196,6 +197,7 @@ Reply Slave::set_parameters(const Request& request, Payload& /*answer*/) {
                 .master = request.source,
                 .groups = data[6],
                 .watchdog = watched ? data[1] * data[2] * app_.watchdog_base() : Time{}};
+    app_.set_watchdog(session_.watchdog);
   }
   if (data[3] != 0) {
     min_tsdr_ = std::max<unsigned>(data[3], 11);
@@ -217,7 +219,8 @@ Reply Slave::check_configuration(const Request& request, Payload& /*answer*/) {
   return Reply::data_low;
 }
 
-void Slave::take_unacknowledged(const Request& request) {
+void Slave::take_unacknowledged(const Request& request, gateway::Arrival arrival) {
+  arrival_ = arrival;
   const ConstByteSpan data = request.data;
   if (request.dsap == global_control_sap && exchanges_with(request) && data.size() == 2 &&
       (data[1] == 0 || (data[1] & session_.groups) != 0)) {
@@ -245,9 +248,10 @@ void Slave::control(std::uint8_t command) {
   }
 }
 
-void Slave::heard(std::uint8_t source, Time now) {
+void Slave::heard(std::uint8_t source, gateway::Arrival arrival) {
   if (source == session_.master && session_.watchdog != Time{}) {
-    deadline_ = now + session_.watchdog;
+    deadline_ = arrival.earliest + session_.watchdog;
+    app_.heard(arrival);
   }
 }
 

@@ -12,11 +12,11 @@ class Slave {
       : app_(application), class2_(application.gateway(), application.options()) {}
 
   /// Serves a request that expects an answer. `answer` starts empty.
-  Reply serve(const Request& request, Time now, Payload& answer);
+  Reply serve(const Request& request, gateway::Arrival arrival, Payload& answer);
   /// Takes a request that expects none.
-  void take_unacknowledged(const Request& request);
+  void take_unacknowledged(const Request& request, gateway::Arrival arrival);
   /// A good class 1 frame to this station from its master feeds the watchdog.
-  void heard(std::uint8_t source, Time now);
+  void heard(std::uint8_t source, gateway::Arrival arrival);
   /// Runs the watchdogs.
   void poll(Time now);
   /// Lets every master go.
@@ -60,6 +60,7 @@ class Slave {
   Application& app_;
   Class2 class2_;
   Session session_;
+  gateway::Arrival arrival_;  ///< of the request at hand
   Time deadline_ = asi::never;
   unsigned min_tsdr_ = 11;
   std::uint8_t faults_ = 0;  ///< for the first byte of the diagnosis

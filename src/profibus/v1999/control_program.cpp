@@ -27,13 +27,13 @@ void serve_program_request(Context& context, const std::shared_ptr<ProgramChanne
   switch (request[0]) {
     case put_flags:
       control.write_flags(
-          context.host, request[1],
-          context.gateway.log_failure(nullptr, context.host, "store the control flags"));
+          context.sender(), request[1],
+          context.gateway.log_failure(nullptr, context.host(), "store the control flags"));
       answer[0] = put_flags;
       break;
     case download:
       channel->busy = true;
-      control.download(context.host, address, request.subspan(3), [channel](bool ok) {
+      control.download(context.host(), address, request.subspan(3), [channel](bool ok) {
         std::copy_n(channel->request.begin(), 3, channel->answer.begin());
         channel->answer[3] = ok ? 0x00 : 0xFF;
         channel->busy = false;
@@ -41,7 +41,7 @@ void serve_program_request(Context& context, const std::shared_ptr<ProgramChanne
       break;
     case upload:
       std::ranges::copy(request.first(3), answer.begin());
-      control.upload(context.host, address, answer.subspan(3));
+      control.upload(context.host(), address, answer.subspan(3));
       break;
     case get_cycle_times: answer[0] = get_cycle_times; break;
     default: break;

@@ -93,7 +93,8 @@ class Layout1999 final : public Layout {
     for (std::size_t n = 0; n < circuits && context_.circuit(n) != nullptr; ++n) {
       const asi::Master& master = context_.circuit(n)->master();
       diagnosis.extended =
-          diagnosis.extended || sets_ext_diag(context_.gateway.shared().ext_diag, master);
+          diagnosis.extended ||
+          sets_ext_diag(context_.gateway.shared().part<mailbox::ExtDiagConditions>(), master);
       fault_reported_ = fault_reported_ || first_finding(master);
     }
     if (professional) {
@@ -127,7 +128,7 @@ class Layout1999 final : public Layout {
     circuit.await_host(true);
     circuit.edit_settings(
         edit, [&circuit, index, unprojected = unprojected_,
-               log = context_.gateway.log_failure(&circuit, context_.host,
+               log = context_.gateway.log_failure(&circuit, context_.host(),
                                                   "project the circuit, which stays offline")](
                   const asi::Outcome& outcome) {
           log(outcome);
@@ -154,7 +155,7 @@ class Layout1999 final : public Layout {
     if (profiles != master.projection().profiles) {
       circuit.edit_settings(
           [profiles](asi::Projection& p) { p.profiles = profiles; },
-          context_.gateway.log_failure(&circuit, context_.host, "complete the projection"));
+          context_.gateway.log_failure(&circuit, context_.host(), "complete the projection"));
     }
   }
 

@@ -42,8 +42,8 @@ struct Order {
   /// Answers with the status and the slave's reply. Only readdressing has `detailed` errors.
   asi::Completion status(bool detailed = false) const {
     return [order = *this, detailed,
-            log = context.gateway.log_failure(&circuit, context.host, "run a management command")](
-               const Outcome& outcome) {
+            log = context.gateway.log_failure(&circuit, context.host(),
+                                              "run a management command")](const Outcome& outcome) {
       const auto code = static_cast<std::uint8_t>(outcome.code);
       const bool listed = outcome.ok() || (detailed && code >= 2 && code <= 7);
       log(outcome);
@@ -84,8 +84,8 @@ void send_control_flags(const Order& o) { o.send({o.context.gateway.control().fl
 void write_control_flags(const Order& o) {
   gateway::Gateway& gateway = o.context.gateway;
   gateway.control().write_flags(
-      o.context.host, o.data[0],
-      [o, log = gateway.log_failure(nullptr, o.context.host, "store the control flags")](
+      o.context.sender(), o.data[0],
+      [o, log = gateway.log_failure(nullptr, o.context.host(), "store the control flags")](
           const Outcome& outcome) {
         log(outcome);
         send_control_flags(o);
@@ -159,7 +159,7 @@ void start_management(Context& context, const std::shared_ptr<Channel>& channel,
       management_commands.at(number).size > request.size()) {
     *channel = {.started = request[0], .mirrored = base::low_byte(request[0] & repeat_bit)};
     context.gateway.report(store::Severity::warning, "command_failed",
-                           context.host.to_string() + " sent the management command " +
+                           context.host().to_string() + " sent the management command " +
                                base::hex_digits(request[0]) +
                                "; expected 00 to 16 for a circuit that exists, and a channel of 5 "
                                "bytes from 0E on");
@@ -210,8 +210,9 @@ Window parameter_window(Context& context, gateway::Circuit& circuit) {
     if (!state->running) {
       return;
     }
-    const auto done = [state, log = context.gateway.log_failure(
-                                  &circuit, context.host, "write a parameter")](const Outcome& o) {
+    const auto done = [state,
+                       log = context.gateway.log_failure(&circuit, context.host(),
+                                                         "write a parameter")](const Outcome& o) {
       log(o);
       state->answer = {state->request[0], o.ok() ? o.reply : std::uint8_t{0x80}};
       state->running = false;

@@ -25,12 +25,14 @@ Window image_window(Context& context, Circuit& circuit, Sizes sizes) {
     }
   };
   const auto write = [&context, &circuit](ConstByteSpan bytes) {
-    context.command(circuit, {.offline = (bytes[0] & 1) != 0,
-                              .no_auto_address = (bytes[0] & 2) != 0,
-                              .to_configuration_mode = (bytes[0] & 4) != 0,
-                              .to_protected_mode = (bytes[0] & 8) != 0});
+    const gateway::Outputs outputs = context.outputs(circuit);
+    outputs.set_flags({.offline = (bytes[0] & 1) != 0,
+                       .no_auto_address = (bytes[0] & 2) != 0,
+                       .to_configuration_mode = (bytes[0] & 4) != 0,
+                       .to_protected_mode = (bytes[0] & 8) != 0},
+                      context.background(circuit));
     for (unsigned n = 1; n < 2 * bytes.size(); ++n) {
-      circuit.set_output(asi::SlaveAddress(n), bytes[n / 2] >> (4 * (n % 2)) & 0xF);
+      outputs.set(asi::SlaveAddress(n), bytes[n / 2] >> (4 * (n % 2)) & 0xF);
     }
   };
   return {sizes, read, write, {}, sizes.outputs != 0 ? &circuit : nullptr};

@@ -9,7 +9,7 @@ namespace {
 constexpr std::uint8_t status_message = 0x81;
 constexpr std::size_t block_header = 4;
 
-gateway::ExtDiagConditions conditions_of(unsigned triggers) {
+mailbox::ExtDiagConditions conditions_of(unsigned triggers) {
   return {.configuration_error = (triggers & trigger::configuration_error) != 0,
           .power_failure = (triggers & trigger::power_failure) != 0,
           .peripheral_fault = (triggers & trigger::peripheral_fault) != 0,
@@ -17,7 +17,7 @@ gateway::ExtDiagConditions conditions_of(unsigned triggers) {
           .freeze = (triggers & (trigger::freeze | trigger::freeze_too)) != 0};
 }
 
-bool same_conditions(const gateway::ExtDiagConditions& a, const gateway::ExtDiagConditions& b) {
+bool same_conditions(const mailbox::ExtDiagConditions& a, const mailbox::ExtDiagConditions& b) {
   return a.configuration_error == b.configuration_error && a.power_failure == b.power_failure &&
          a.peripheral_fault == b.peripheral_fault && a.corrupted_slaves == b.corrupted_slaves;
 }
@@ -45,20 +45,23 @@ class LayoutV3 final : public Layout {
     return make_windows(context_, modules, parameters_.first_slaves);
   }
   std::uint8_t dpv1_status() const override { return parameters_.dpv1_status; }
-  bool diagnosis_frozen() const override { return context_.gateway.shared().ext_diag.freeze; }
+  bool diagnosis_frozen() const override {
+    return context_.gateway.shared().part<mailbox::ExtDiagConditions>().freeze;
+  }
 
   void start() override {
-    context_.gateway.shared().ext_diag = conditions_of(parameters_.circuits[0].triggers);
+    context_.gateway.shared().part<mailbox::ExtDiagConditions>() =
+        conditions_of(parameters_.circuits[0].triggers);
     for (std::size_t n = 0; n < layout_circuits; ++n) {
       gateway::Circuit* const circuit = context_.circuit(n);
       const std::optional<asi::Nibbles>& slaves = parameters_.circuits.at(n).slaves;
       // A master that only reads leaves the slaves of another host alone.
-      const bool ours = circuit != nullptr && circuit->ownership().open_to(context_.host);
+      const bool ours = circuit != nullptr && circuit->ownership().open_to(context_.host());
       unsent_.at(n) = ours ? slaves : std::nullopt;
       if (ours && slaves) {
         circuit->edit_settings(
             [values = *slaves](asi::Projection& p) { p.parameters = values; },
-            context_.gateway.log_failure(circuit, context_.host, "store the slave parameters"));
+            context_.gateway.log_failure(circuit, context_.host(), "store the slave parameters"));
       }
     }
   }
@@ -70,7 +73,7 @@ class LayoutV3 final : public Layout {
       if (values && circuit->master().phase() == asi::Phase::normal) {
         circuit->write_parameters(
             asi::SlaveList::operating(), *values,
-            context_.gateway.log_failure(circuit, context_.host, "send the slave parameters"));
+            context_.gateway.log_failure(circuit, context_.host(), "send the slave parameters"));
         values.reset();
       }
     }
@@ -107,8 +110,9 @@ class LayoutV3 final : public Layout {
 
  private:
   /// Each circuit follows its own parameters, until a host sets other conditions for both.
-  gateway::ExtDiagConditions conditions(std::size_t index) const {
-    const gateway::ExtDiagConditions& shared = context_.gateway.shared().ext_diag;
+  mailbox::ExtDiagConditions conditions(std::size_t index) const {
+    const mailbox::ExtDiagConditions& shared =
+        context_.gateway.shared().part<mailbox::ExtDiagConditions>();
     return same_conditions(shared, conditions_of(parameters_.circuits[0].triggers))
                ? conditions_of(parameters_.circuits.at(index).triggers)
                : shared;

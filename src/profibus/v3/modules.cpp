@@ -15,16 +15,17 @@ Window digital_window(Context& context, Circuit& circuit, Sizes sizes, Sizes fir
   const auto read = [&circuit, first](ByteSpan bytes) {
     std::array<std::uint8_t, digital_bytes> image{};
     mailbox::pack_nibbles(circuit.master().image().inputs, image);
-    image[0] = base::low_byte(gateway::status_nibble(circuit.master()) << 4 | (image[0] & 0xF));
+    image[0] = base::low_byte(mailbox::status_nibble(circuit.master()) << 4 | (image[0] & 0xF));
     std::copy_n(image.begin() + first.inputs, bytes.size(), bytes.begin());
   };
   const auto write = [&context, &circuit, first](ConstByteSpan bytes) {
+    const gateway::Outputs outputs = context.outputs(circuit);
     mailbox::unpack_nibbles(bytes, [&](asi::SlaveAddress place, std::uint8_t value) {
       const asi::SlaveAddress address(place.index() + 2 * static_cast<unsigned>(first.outputs));
       if (address == asi::address_zero) {
-        context.command(circuit, gateway::CyclicCommands::from_nibble(value));
+        outputs.set_flags(mailbox::commands_in_nibble(value), context.background(circuit));
       } else if (!address.is_zero()) {
-        circuit.set_output(address, value);
+        outputs.set(address, value);
       }
     });
   };
@@ -32,7 +33,7 @@ Window digital_window(Context& context, Circuit& circuit, Sizes sizes, Sizes fir
 }
 
 /// `first` counts channels through all addresses, from channel 1 of address 0.
-Window analog_window(Circuit& circuit, Sizes sizes, unsigned first) {
+Window analog_window(Context& context, Circuit& circuit, Sizes sizes, unsigned first) {
   const auto read = [&circuit, first](ByteSpan bytes) {
     for (unsigned n = 0; n < bytes.size() / 2; ++n) {
       const unsigned value = circuit.master().words().inputs[(first + n) / 4][(first + n) % 4];
@@ -40,10 +41,11 @@ Window analog_window(Circuit& circuit, Sizes sizes, unsigned first) {
       bytes[2 * n + 1] = base::low_byte(value);
     }
   };
-  const auto write = [&circuit, first](ConstByteSpan bytes) {
+  const auto write = [&context, &circuit, first](ConstByteSpan bytes) {
+    const gateway::Outputs outputs = context.outputs(circuit);
     for (unsigned n = 0; n < bytes.size() / 2; ++n) {
-      circuit.set_word_output(asi::SlaveAddress((first + n) / 4), (first + n) % 4,
-                              base::word_of(bytes[2 * n], bytes[2 * n + 1]));
+      outputs.set_word(asi::SlaveAddress((first + n) / 4), (first + n) % 4,
+                       base::word_of(bytes[2 * n], bytes[2 * n + 1]));
     }
   };
   return {sizes, read, write, {}, sizes.outputs != 0 ? &circuit : nullptr};
@@ -58,15 +60,15 @@ Window flags_window(const Circuit& circuit) {
 
 Window mailbox_window(Context& context, Sizes sizes) {
   const auto mailbox = std::make_shared<mailbox::Mailbox>(
-      context.gateway, context.host, context.claim, std::max(sizes.inputs, sizes.outputs));
+      context.gateway, context.host(), context.claim, std::max(sizes.inputs, sizes.outputs));
   return {sizes,
           [mailbox](ByteSpan bytes) {
             mailbox->update();
             std::ranges::copy(mailbox->response().first(bytes.size()), bytes.begin());
           },
-          [mailbox](ConstByteSpan bytes) {
+          [&context, mailbox](ConstByteSpan bytes) {
             std::ranges::copy(bytes, mailbox->request().begin());
-            mailbox->update();
+            mailbox->written(context.arrival);
           }};
 }
 
@@ -189,7 +191,7 @@ class Builder {
       first = 4 * slave;
     }
     windows_.push_back(
-        analog_window(circuit(id, type.circuit), id.sizes, static_cast<unsigned>(first)));
+        analog_window(context_, circuit(id, type.circuit), id.sizes, static_cast<unsigned>(first)));
     reserve(id, type.circuit, digital_bytes + first, id.sizes.outputs / 2);
   }
 

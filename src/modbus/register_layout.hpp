@@ -8,7 +8,15 @@
 #include "base/bits.hpp"
 
 // The layouts of Modbus registers: ours, and those that are imported from an original gateway.
-namespace asigw::gateway {
+namespace asigw::modbus {
+
+/// Circuit n has its blocks this many references above those of circuit n - 1.
+inline constexpr unsigned circuit_stride = 4096;
+// Where circuit 1's data starts. The 16-bit channels start at address 1.
+inline constexpr unsigned inputs_reference = 4097;
+inline constexpr unsigned outputs_reference = 4113;
+inline constexpr unsigned word_outputs_reference = 5125;
+inline constexpr unsigned word_inputs_reference = 5253;
 
 /// Where each of a word's four slaves has its nibble: 1, 0, 3, 2 from the top down.
 inline constexpr std::array<unsigned, 4> nibble_shift = {8, 12, 0, 4};
@@ -41,4 +49,4 @@ inline void set_list_word(asi::SlaveList& list, std::size_t word, std::uint16_t 
   list.set_byte(2 * word + 1, base::low_byte(value));
 }
 
-}  // namespace asigw::gateway
+}  // namespace asigw::modbus

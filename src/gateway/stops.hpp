@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "gateway/host.hpp"
+#include "gateway/reporter.hpp"
+
+namespace asigw::gateway {
+
+/// One of the two ways in which hosts stop a circuit, and who wants it so.
+///
+/// A command stops or lifts for everybody. A cyclic bit holds the stop for its own host, beyond
+/// that host's lease, until it falls or a command lifts it.
+class Stop {
+ public:
+  enum class Kind : std::uint8_t { offline, data_exchange };
+
+  /// Further hosts' holds count as commands.
+  static constexpr std::size_t max_holders = 64;
+
+  Stop(Kind kind, asi::Master& master, Reporter& reporter)
+      : kind_(kind), master_(master), reporter_(reporter) {}
+
+  /// A lift does nothing if it has been overtaken by a stop.
+  void command(const Sender& sender, bool stop);
+  void hold(const Sender& sender);
+  /// It also takes back a command of that host.
+  void let_go(const HostId& host);
+  /// Goes up with each stop, so that a lift which has had to wait can tell.
+  std::uint64_t count() const { return count_; }
+
+ private:
+  bool in_force() const;
+  void note(const Sender& sender);
+  void forget_what_has_ended();
+  void enforce(const HostId& host);
+
+  Kind kind_;
+  asi::Master& master_;
+  Reporter& reporter_;
+  std::optional<HostId> commander_;
+  std::vector<HostId> holders_;
+  Arrival last_{asi::Time::min(), asi::Time::min()};
+  std::uint64_t count_ = 0;
+};
+
+}  // namespace asigw::gateway
