@@ -9,8 +9,6 @@ namespace {
 
 /// Slaves need about 3 ms after a reset.
 constexpr Time reset_recovery = std::chrono::milliseconds(5);
-/// How long a shutdown waits for slaves to acknowledge that they are off.
-constexpr Time shutdown_patience = std::chrono::milliseconds(500);
 
 constexpr std::size_t bit(OfflineCause cause) { return static_cast<std::size_t>(cause); }
 
@@ -114,13 +112,12 @@ void Master::go_offline(OfflineCause cause) {
   management_.abort();
 }
 
-SlaveList Master::to_reset_offline(Time now) {
+SlaveList Master::to_reset_offline() const {
   if (holds_.none() || !line_failure_.empty()) {
     return {};
   }
   if (holds_.test(bit(OfflineCause::shutdown))) {
-    give_up_at_ = std::min(give_up_at_, now + shutdown_patience);
-    return now < give_up_at_ ? keeper_.driving() : SlaveList{};
+    return keeper_.driving();
   }
   // Vacant addresses never acknowledge, and must not keep an offline line talking for ever.
   const SlaveList inhabited =
@@ -129,7 +126,7 @@ SlaveList Master::to_reset_offline(Time now) {
 }
 
 void Master::run_offline(Time now) {
-  keeper_.reset_slaves(to_reset_offline(now), line_stopped_, now);
+  keeper_.reset_slaves(to_reset_offline(), line_stopped_, now);
   line_stopped_ = line_stopped_ && !keeper_.resetting();
   if (holds_.any()) {
     offline_cause_ = static_cast<OfflineCause>(std::countr_zero(holds_.to_ulong()));

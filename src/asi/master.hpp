@@ -49,7 +49,7 @@ class Master final : private OperationHost {
   SlaveList offline_culprits() const { return culprits_; }
   /// False while it is on its way to normal operation and may yet get there by itself.
   bool settled() const;
-  /// Offline, and the line has done what it can to switch the outputs off.
+  /// Offline, and every slave has acknowledged being off, or the line cannot send anything.
   bool silent() const { return phase_ == Phase::offline && line_stopped_; }
   /// Slaves that have been sent outputs since they last acknowledged being off.
   SlaveList driving() const { return keeper_.driving(); }
@@ -108,7 +108,7 @@ class Master final : private OperationHost {
 
   void go_offline(OfflineCause cause);
   void run_offline(Time now);
-  SlaveList to_reset_offline(Time now);
+  SlaveList to_reset_offline() const;
   void run_detection(Time now);
   void run_activation();
   void run_normal_operation();
@@ -159,7 +159,6 @@ class Master final : private OperationHost {
   bool reset_sent_ = false;
   int detection_passes_ = 0;
   bool has_detected_ = false;  ///< since the master was made
-  Time give_up_at_ = never;    ///< on resetting slaves, in a shutdown
 
   Verdict verdict_;
   Verdict reported_;

@@ -104,7 +104,7 @@ void Device::write_part(const Part& part, const Writing& writing, ConstByteSpan 
         command_flags_.at(part.circuit) = outputs ? flags : command_flags_.at(part.circuit);
         // Few captures, so that it needs no memory.
         const std::pair who(&circuit, &writing.host.id);
-        outputs.set_flags(mailbox::commands_in_nibble(flags),
+        outputs.set_flags(writing.host.id, mailbox::commands_in_nibble(flags),
                           [this, &who](std::string_view action) {
                             return gateway.log_failure(who.first, *who.second, action);
                           });

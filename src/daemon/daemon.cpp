@@ -27,7 +27,7 @@ using namespace std::chrono_literals;
 using boost::system::error_code;
 using store::Severity;
 
-/// The lines need a few milliseconds to stop. This is for a disk that hangs.
+/// The lines need a few milliseconds to stop. This is for a slave or a disk that is mute.
 constexpr asi::Time shutdown_limit = 2s;
 
 /// A worker that is stuck in the kernel cannot be joined. Every file is written so that it
@@ -137,7 +137,7 @@ class Daemon {
       gateway_.report(Severity::info, "stopped", outputs + "stopped");
     } else {
       gateway_.report(Severity::error, "stopped",
-                      outputs + "stopped without waiting any longer for a line or the disk");
+                      outputs + "stopped without waiting any longer for a slave or the disk");
     }
   }
 

@@ -94,7 +94,8 @@ class Gateway {
 
   /// Switches every output off. Keep polling until `stopped`.
   void shut_down();
-  /// Every line has done what it can to switch off, and no store is under way.
+  /// Every line is silent, and no store is under way. With a slave that has been unplugged while
+  /// it was on, or a disk that hangs, that never comes.
   bool stopped() const;
 
  private:

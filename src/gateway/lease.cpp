@@ -61,9 +61,10 @@ void Outputs::set_monitor_control(asi::SlaveAddress address, unsigned bits) cons
   master.set_monitor_control(address, static_cast<std::uint8_t>(bits & allowed));
 }
 
-void Outputs::set_flags(const CyclicCommands& flags, const Background& background) const {
+void Outputs::set_flags(const HostId& host, const CyclicCommands& flags,
+                        const Background& background) const {
   if (usable()) {
-    grant_->ownership->flags_.take(grant_->host, arrival_, flags, whole_, background);
+    grant_->ownership->flags_.take(host, arrival_, flags, whole_, background);
   }
 }
 

@@ -48,8 +48,10 @@ class Outputs {
   /// `channel` counts from 0, over all four of the address number.
   void set_word(asi::SlaveAddress number, unsigned channel, std::uint16_t value) const;
   void set_monitor_control(asi::SlaveAddress address, unsigned bits) const;
-  /// The commands that go with cyclic outputs.
-  void set_flags(const CyclicCommands& flags, const Background& background) const;
+  /// The commands that go with cyclic outputs. They are `host`'s own, also where hosts pool a
+  /// lease.
+  void set_flags(const HostId& host, const CyclicCommands& flags,
+                 const Background& background) const;
 
  private:
   friend class Lease;

@@ -1,20 +1,22 @@
 #include "gateway/leases.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace asigw::gateway {
 
-Leases::Debt::Debt(Leases& leases, Arrival request) : leases_(leases), request_(request) {
-  ++leases_.debts_;
-  leases_.owed_until_ = std::max(leases_.owed_until_, request.earliest + max_owed_time);
+Leases::Debt::Debt(Leases& leases, Arrival request)
+    : leases_(leases), request_(request), next_(std::exchange(leases.debts_, this)) {
   leases_.pass_on_excuses();
 }
 
 Leases::Debt::~Debt() {
-  if (--leases_.debts_ == 0) {
-    leases_.owed_until_ = asi::Time::min();
-    leases_.pass_on_excuses();
+  Debt** link = &leases_.debts_;
+  while (*link != this) {
+    link = &(*link)->next_;
   }
+  *link = next_;
+  leases_.pass_on_excuses();
 }
 
 bool Leases::any() const {
@@ -57,8 +59,12 @@ void Leases::set_limit(asi::Time limit, std::string_view silence) {
 }
 
 void Leases::pass_on_excuses() {
+  asi::Time until = excused_until_;
+  for (const Debt* debt = debts_; debt != nullptr; debt = debt->next_) {
+    until = std::max(until, debt->request_.earliest + max_owed_time);
+  }
   for (Lease& lease : leases_) {
-    lease.excuse_until(std::max(excused_until_, owed_until_));
+    lease.excuse_until(until);
   }
 }
 

@@ -23,8 +23,11 @@ class Leases {
     void pay() const { leases_.answered(request_); }
 
    private:
+    friend class Leases;
+
     Leases& leases_;
     Arrival request_;
+    Debt* next_;
   };
 
   /// `silence` is a literal that follows the host's name in the log when a lease lapses.
@@ -67,8 +70,7 @@ class Leases {
   std::string_view silence_;
   std::array<Lease, store::max_circuits> leases_;
   asi::Time excused_until_ = asi::Time::min();
-  asi::Time owed_until_ = asi::Time::min();
-  int debts_ = 0;
+  Debt* debts_ = nullptr;  ///< a list that needs no memory of its own
 };
 
 }  // namespace asigw::gateway

@@ -19,14 +19,22 @@ void Stop::forget_what_has_ended() {
 void Stop::note(const Sender& sender) {
   forget_what_has_ended();
   ++count_;
-  last_ = sender.arrival.before(last_) ? last_ : sender.arrival;
+  if (!sender.arrival.before(last_.arrival)) {
+    last_ = sender;
+  }
 }
 
 void Stop::command(const Sender& sender, bool stop) {
   if (stop) {
     note(sender);
     commander_ = sender.host;
-  } else if (sender.arrival.before(last_)) {
+  } else if (sender.host == last_.host ? sender.arrival.before(last_.arrival)
+                                       : sender.arrival.earliest < last_.arrival.latest) {
+    if (in_force()) {
+      reporter_.report(store::Severity::warning, "stale_write",
+                       "the circuit stays stopped: " + sender.host.to_string() +
+                           " lifted that before " + last_.host.to_string() + " asked for it");
+    }
     return;
   } else {
     commander_.reset();

@@ -22,7 +22,7 @@ class Stop {
   Stop(Kind kind, asi::Master& master, Reporter& reporter)
       : kind_(kind), master_(master), reporter_(reporter) {}
 
-  /// A lift does nothing if it has been overtaken by a stop.
+  /// A lift does nothing if a stop has overtaken it, or if another host's stop may have.
   void command(const Sender& sender, bool stop);
   void hold(const Sender& sender);
   /// It also takes back a command of that host.
@@ -41,7 +41,7 @@ class Stop {
   Reporter& reporter_;
   std::optional<HostId> commander_;
   std::vector<HostId> holders_;
-  Arrival last_{asi::Time::min(), asi::Time::min()};
+  Sender last_{{}, Arrival::at(asi::Time::min())};
   std::uint64_t count_ = 0;
 };
 

@@ -32,7 +32,6 @@ struct PendingWrite {
 struct Access {
   Service& service;
   Host& host;
-  const gateway::HostId& peer;  ///< differs from the host in a pool
   asi::Time now;
   gateway::Arrival arrival;
   const std::shared_ptr<PendingWrite>& pending;
@@ -44,8 +43,8 @@ struct Access {
   std::size_t offset = 0;               ///< of the first register, within the block
 
   bool in_turn() const { return turn == gateway::Lease::Turn::now; }
-  gateway::Sender sender() const { return {host.id(), arrival}; }
-  gateway::Outputs outputs() const { return host.leases.write(*circuit, arrival, turn); }
+  gateway::Sender sender() const { return {host.id, arrival}; }
+  gateway::Outputs outputs() const { return host.leases->write(*circuit, arrival, turn); }
   const asi::Master& master() const { return circuit->master(); }
   CircuitRegisters& registers() const { return service.registers_of(*circuit); }
 

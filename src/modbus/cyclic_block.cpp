@@ -58,7 +58,7 @@ void write_flags(const Access& access, const gateway::Outputs& outputs, std::uin
   const auto taken = static_cast<std::uint16_t>(
       outputs ? flags : own_flags(access).value_or(0) | (flags & stopping));
   own_flags(access) = access.registers().cyclic_flags = taken;
-  outputs.set_flags(commands_in(taken),
+  outputs.set_flags(access.host.id, commands_in(taken),
                     [&](std::string_view action) { return access.in_background(action); });
 }
 

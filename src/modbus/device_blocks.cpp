@@ -42,7 +42,7 @@ void read_response(const Access& access, Words out) {
 
 void write_request(const Access& access, ConstWords values) {
   write_bytes(access, values, mailbox(access).request());
-  mailbox(access).written(access.arrival, access.connected ? &access.host.leases : nullptr);
+  mailbox(access).written(access.arrival, access.connected ? access.host.leases.get() : nullptr);
 }
 
 void write_control_flags(const Access& access, ConstWords values) {

@@ -26,7 +26,9 @@ gateway::Adjustable adjustable_watchdog(Hosts& hosts) {
 }  // namespace
 
 Hosts::Hosts(gateway::Gateway& gateway, bool pooled)
-    : gateway_(gateway), pooled_(pooled), listener_(gateway.store().listen([this](bool replaced) {
+    : gateway_(gateway),
+      pool_(pooled ? make_leases("pool") : nullptr),
+      listener_(gateway.store().listen([this](bool replaced) {
         if (replaced) {
           enforce(stored_timeout_10ms());
         }
@@ -34,31 +36,40 @@ Hosts::Hosts(gateway::Gateway& gateway, bool pooled)
   gateway.shared().adjustables.push_back(adjustable_watchdog(*this));
 }
 
+std::shared_ptr<gateway::Leases> Hosts::make_leases(const std::string& peer) const {
+  return std::make_shared<gateway::Leases>(gateway::HostId{front_end_name, peer}, limit(),
+                                           "stopped writing, and its watchdog expired");
+}
+
 Host& Hosts::connect(const std::string& peer) {
-  const std::string name = pooled_ ? "pool" : peer;
   if (!gateway::recall_host(
-          hosts_, [&](const Host& host) { return host.id().peer == name; },
-          [](const Host& host) { return host.connections == 0 && !host.leases.any(); })) {
-    hosts_.emplace_front(name, limit());
+          hosts_, [&](const Host& host) { return host.id.peer == peer; },
+          [&](const Host& host) {
+            return host.connections == 0 && (pool_ || !host.leases->any());
+          })) {
+    Host& host = hosts_.emplace_front();
+    host.id = {front_end_name, peer};
+    host.leases = pool_ ? pool_ : make_leases(peer);
   }
+  ++connections_;
   ++hosts_.front().connections;
   return hosts_.front();
 }
 
 void Hosts::disconnect(Host& host) {
-  if (--host.connections != 0) {
-    return;
-  }
-  if (host.mailbox) {
+  --connections_;
+  if (--host.connections == 0 && host.mailbox) {
     host.mailbox->hang_up();
   }
-  host.leases.abandon();
+  if ((pool_ ? connections_ : host.connections) == 0) {
+    host.leases->abandon();
+  }
 }
 
 mailbox::Mailbox& Hosts::mailbox_of(Host& host) {
   if (!host.mailbox) {
     host.mailbox.emplace(
-        gateway_, host.id(), [&host](const gateway::Circuit&) { return &host.leases; },
+        gateway_, host.id, [&host](const gateway::Circuit&) { return host.leases.get(); },
         mailbox_size);
   }
   return *host.mailbox;
@@ -94,7 +105,7 @@ void Hosts::enforce(std::uint16_t timeout_10ms) {
     return;
   }
   for (Host& host : hosts_) {
-    host.leases.set_limit(limit());
+    host.leases->set_limit(limit());
   }
   if (timeout_10ms == 0) {
     gateway_.report(store::Severity::warning, "watchdog_changed",
@@ -109,10 +120,10 @@ void Hosts::enforce(std::uint16_t timeout_10ms) {
 }
 
 std::uint16_t Hosts::time_left_10ms(const Host& host, asi::Time now) const {
-  asi::Time deadline = host.leases.deadline();
+  asi::Time deadline = host.leases->deadline();
   if (deadline == asi::never) {
     for (const Host& other : hosts_) {
-      deadline = std::min(deadline, other.leases.deadline());
+      deadline = std::min(deadline, other.leases->deadline());
     }
   }
   if (deadline == asi::never || deadline <= now) {

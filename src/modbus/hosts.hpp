@@ -13,15 +13,10 @@ class Session;
 inline constexpr std::string_view front_end_name = "Modbus";
 inline constexpr std::size_t mailbox_size = 38;
 
-/// A peer's address, or with `pool_hosts` all of them. It outlives its connections, since many
-/// clients connect for each request.
+/// A peer's address. It outlives its connections, since many clients connect for each request.
 struct Host {
-  Host(const std::string& peer, asi::Time limit)
-      : leases({front_end_name, peer}, limit, "stopped writing, and its watchdog expired") {}
-
-  const gateway::HostId& id() const { return leases.host(); }
-
-  gateway::Leases leases;
+  gateway::HostId id;
+  std::shared_ptr<gateway::Leases> leases;  ///< with `pool_hosts`, those of all hosts
   std::optional<mailbox::Mailbox> mailbox;  ///< from its first use
   /// The first word of each circuit's cyclic block, once it has written that.
   std::array<std::optional<std::uint16_t>, store::max_circuits> cyclic_flags;
@@ -38,7 +33,7 @@ class Hosts {
 
   /// The reference holds until the matching `disconnect`.
   Host& connect(const std::string& peer);
-  static void disconnect(Host& host);
+  void disconnect(Host& host);
 
   mailbox::Mailbox& mailbox_of(Host& host);
 
@@ -53,12 +48,14 @@ class Hosts {
 
  private:
   asi::Time limit() const;
+  std::shared_ptr<gateway::Leases> make_leases(const std::string& peer) const;
   void enforce(std::uint16_t timeout_10ms);
 
   gateway::Gateway& gateway_;
-  bool pooled_;
   std::uint16_t timeout_10ms_ = stored_timeout_10ms();
   std::uint64_t times_set_ = 0;
+  std::shared_ptr<gateway::Leases> pool_;  ///< null unless hosts are pooled
+  int connections_ = 0;
   std::list<Host> hosts_;  ///< the last to connect is first
   std::shared_ptr<store::Store::Listener> listener_;
 };

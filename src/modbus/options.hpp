@@ -10,7 +10,7 @@ struct Options {
   base::Endpoint listen{"0.0.0.0", 502};
   unsigned max_clients = 128;
   base::WriteAccess allow_write;
-  bool pool_hosts = false;  ///< all clients count as one host
+  bool pool_hosts = false;  ///< all clients share their leases, and so one watchdog
   std::string device_name = "asigw AS-i gateway";
   std::string module_name = "asigw";
 

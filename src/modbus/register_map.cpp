@@ -17,8 +17,8 @@ const Block* find_block(std::span<const Block> blocks, unsigned reference) {
 }  // namespace
 
 asi::Completion Access::in_background(std::string_view action) const {
-  return [&service = service,
-          log = service.gateway.log_failure(circuit, peer, action)](const asi::Outcome& outcome) {
+  return [&service = service, log = service.gateway.log_failure(circuit, host.id, action)](
+             const asi::Outcome& outcome) {
     service.last_result = static_cast<std::uint16_t>(outcome.code);
     log(outcome);
   };
@@ -41,19 +41,19 @@ asi::Completion Access::defer(std::string_view action, Exception on_failure) con
 Exception Access::refuse(Exception exception, const std::string& why) const {
   if (in_turn()) {
     service.gateway.report(store::Severity::warning, "write_refused",
-                           "refused a write by " + peer.to_string() + ": " + why, circuit);
+                           "refused a write by " + host.id.to_string() + ": " + why, circuit);
   }
   return exception;
 }
 
 Exception check_outputs(const Access& access, ConstWords /*values*/) {
   const gateway::Ownership& ownership = access.circuit->ownership();
-  if (!ownership.open_to(access.host.id())) {
+  if (!ownership.open_to(access.host.leases->host())) {
     return access.refuse(Exception::busy,
                          ownership.owners().front().to_string() + " owns the outputs");
   }
   // The lease logs it, when it is given what the request switches off.
-  const bool stale = gateway::too_old(access.arrival, access.host.leases.limit(), access.now);
+  const bool stale = gateway::too_old(access.arrival, access.host.leases->limit(), access.now);
   return stale && access.in_turn() ? Exception::busy : Exception::none;
 }
 

@@ -22,7 +22,6 @@ Session::Session(Service& service, const std::string& peer, std::function<void()
     : StreamSession(8 * max_frame),
       service_(service),
       host_(service.hosts.connect(peer)),
-      peer_{front_end_name, peer},
       may_write_(service.options.allow_write.allows(peer)),
       last_request_(service.gateway.now()) {
   pending_->on_finished = [this, wake = std::move(wake)] {
@@ -38,7 +37,7 @@ Session::~Session() {
     host_.writer = nullptr;
   }
   debt_.reset();
-  Hosts::disconnect(host_);
+  service_.hosts.disconnect(host_);
 }
 
 void Session::hang_up() {
@@ -54,7 +53,7 @@ void Session::process() {
     if (!size) {
       broken_ = true;
       service_.gateway.report(store::Severity::warning, "malformed_request",
-                              "closed a connection of " + peer_.to_string() +
+                              "closed a connection of " + host_.id.to_string() +
                                   ": what it sent has no Modbus TCP header");
     }
     if (!size || *size == 0) {
@@ -106,7 +105,6 @@ std::optional<std::size_t> Session::frame_size(std::span<const std::uint8_t> byt
 Access Session::access_to(std::size_t end, const FunctionCode* function, asi::Time now) const {
   return {.service = service_,
           .host = host_,
-          .peer = peer_,
           .now = now,
           .arrival = input.arrival_of(end),
           .pending = pending_,
@@ -130,9 +128,9 @@ Exception Session::begin(const FunctionCode* function, const Access& access, Pdu
     stop_as_in(*function, access, pdu);
   } else if (refusal == Exception::none) {
     host_.writer = this;
-    host_.leases.heard(access.arrival);
+    host_.leases->heard(access.arrival);
     if (connected_) {
-      debt_.emplace(host_.leases, access.arrival);
+      debt_.emplace(*host_.leases, access.arrival);
     }
   }
   return refusal;
@@ -173,7 +171,7 @@ bool Session::serve(std::size_t first, std::size_t size, asi::Time now) {
 }
 
 Session::Standing Session::standing() const {
-  if (!service_.gateway.is_owner(host_.id())) {
+  if (!service_.gateway.is_owner(host_.leases->host())) {
     return Standing::reader;
   }
   return host_.writer == this ? Standing::writes_outputs : Standing::of_an_owner;

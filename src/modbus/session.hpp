@@ -25,7 +25,7 @@ class Session final : public net::StreamSession {
   bool finished() const override { return broken_; }
   Standing standing() const override;
   asi::Time last_request() const override { return last_request_; }
-  const gateway::HostId& host() const override { return peer_; }
+  const gateway::HostId& host() const override { return host_.id; }
 
  private:
   static constexpr std::size_t header_size = 7;
@@ -42,7 +42,6 @@ class Session final : public net::StreamSession {
 
   Service& service_;
   Host& host_;
-  gateway::HostId peer_;
   bool may_write_;
   std::shared_ptr<PendingWrite> pending_ = std::make_shared<PendingWrite>();
   bool begun_ = false;  ///< the first request in the input has done its writing

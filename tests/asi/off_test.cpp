@@ -99,14 +99,14 @@ TEST_F(Off, ANewMasterResetsWhatAnEarlierOneLeftOnAndItsBroadcastMissed) {
   EXPECT_EQ(outputs(), 0);
 }
 
-TEST_F(Off, AShutdownWaitsHalfASecondForADeafSlave) {
+TEST_F(Off, AShutdownGoesOnUntilADeafSlaveHears) {
   contact(Contact::deaf);
-  const asi::Time start = rig.now;
   rig.master.hold_offline(OfflineCause::shutdown, true);
+  rig.run(1s);
+  EXPECT_FALSE(rig.master.silent());
+  contact(Contact::good);
   rig.run_until([&] { return rig.master.silent(); });
-  EXPECT_GE(rig.now - start, 500ms);
-  EXPECT_LE(rig.now - start, 525ms);
-  EXPECT_EQ(rig.master.driving(), list("3"));
+  EXPECT_EQ(outputs(), 0);
 }
 
 TEST_F(Off, ASlaveThatMissesItsOffCallIsResetBeforeItsAddressIsDeleted) {

@@ -26,7 +26,8 @@ Window image_window(Context& context, Circuit& circuit, Sizes sizes) {
   };
   const auto write = [&context, &circuit](ConstByteSpan bytes) {
     const gateway::Outputs outputs = context.outputs(circuit);
-    outputs.set_flags({.offline = (bytes[0] & 1) != 0,
+    outputs.set_flags(context.host(),
+                      {.offline = (bytes[0] & 1) != 0,
                        .no_auto_address = (bytes[0] & 2) != 0,
                        .to_configuration_mode = (bytes[0] & 4) != 0,
                        .to_protected_mode = (bytes[0] & 8) != 0},

@@ -23,7 +23,8 @@ Window digital_window(Context& context, Circuit& circuit, Sizes sizes, Sizes fir
     mailbox::unpack_nibbles(bytes, [&](asi::SlaveAddress place, std::uint8_t value) {
       const asi::SlaveAddress address(place.index() + 2 * static_cast<unsigned>(first.outputs));
       if (address == asi::address_zero) {
-        outputs.set_flags(mailbox::commands_in_nibble(value), context.background(circuit));
+        outputs.set_flags(context.host(), mailbox::commands_in_nibble(value),
+                          context.background(circuit));
       } else if (!address.is_zero()) {
         outputs.set(address, value);
       }
