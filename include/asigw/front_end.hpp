@@ -3,7 +3,8 @@
 namespace asigw {
 
 /// A running interface to hosts. Its constructor opens its sockets or devices, and throws a
-/// std::runtime_error with one clear sentence if it cannot.
+/// std::runtime_error with one clear sentence if it cannot. This is only how the daemon stops it: a
+/// front end is written in the source tree, against the model in src/gateway.
 class FrontEnd {
  public:
   virtual ~FrontEnd() = default;

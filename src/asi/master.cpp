@@ -40,7 +40,7 @@ void Master::poll(Time now) {
     run_detection(now);
   }
   if (phase_ == Phase::activation) {
-    run_activation();
+    run_activation(now);
   }
   if (phase_ == Phase::normal) {
     run_normal_operation();
@@ -145,6 +145,7 @@ void Master::run_offline(Time now) {
   reset_sent_ = false;
   slaves_ready_at_.reset();
   detection_passes_ = 0;
+  looked_again_ = false;
   culprits_ = {};
   phase_ = Phase::detection;
 }
@@ -161,7 +162,7 @@ void Master::run_detection(Time now) {
     if (!(image_.detected | image_.collisions).empty()) {
       phase_ = Phase::activation;
       set_send_pause({});
-      for (const SlaveAddress address : image_.detected) {
+      for (const SlaveAddress address : image_.detected - image_.active) {
         if (may_activate(address, image_.profiles[address])) {
           activate(address, image_.profiles[address]);
         }
@@ -178,9 +179,17 @@ void Master::run_detection(Time now) {
   queue_inclusion_calls(Line::queue_depth, false);
 }
 
-void Master::run_activation() {
+void Master::run_activation(Time now) {
   if (!inclusion_.under_way().empty()) {
     queue_inclusion_calls(Line::queue_depth, false);
+    return;
+  }
+  // A 2.0 slave does not know the broadcast, and may just have been reset by its own watchdog.
+  if (const SlaveList missing = projection_.projected - image_.detected;
+      !missing.empty() && !std::exchange(looked_again_, true)) {
+    phase_ = Phase::detection;
+    slaves_ready_at_ = now + reset_recovery;
+    inclusion_.examine(missing);
     return;
   }
   phase_ = Phase::normal;

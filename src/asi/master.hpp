@@ -110,7 +110,7 @@ class Master final : private OperationHost {
   void run_offline(Time now);
   SlaveList to_reset_offline() const;
   void run_detection(Time now);
-  void run_activation();
+  void run_activation(Time now);
   void run_normal_operation();
   void queue_inclusion_calls(int window, bool scan);
   void set_send_pause(Time pause);
@@ -158,6 +158,7 @@ class Master final : private OperationHost {
   std::optional<Time> slaves_ready_at_;
   bool reset_sent_ = false;
   int detection_passes_ = 0;
+  bool looked_again_ = false;  ///< for projected slaves that were not found
   bool has_detected_ = false;  ///< since the master was made
 
   Verdict verdict_;

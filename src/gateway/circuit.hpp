@@ -54,7 +54,7 @@ class Circuit {
   void expire(asi::Time heard_until) { ownership_.expire(heard_until); }
   /// Ends every host's leases. `why` follows each name in the log.
   void evict(std::string_view why) { ownership_.evict(why); }
-  /// Clears what this front end's hosts have abandoned, unless one has claimed it since.
+  /// Clears what this front end's hosts have abandoned, and no host has written since.
   void clear_abandoned(std::string_view front_end, const std::string& why) {
     ownership_.clear_abandoned(front_end, why);
   }

@@ -34,12 +34,16 @@ Lease Ownership::claim(const HostId& host, asi::Time limit, std::string_view sil
   if (!open_to(host)) {
     return {};
   }
-  if (abandoned_on_ != host.front_end) {
-    clear_abandoned(abandoned_on_, "another kind of host has taken over");
+  if (abandoned_by_ && abandoned_by_->front_end != host.front_end) {
+    clear_abandoned(abandoned_by_->front_end, "another kind of host has taken over");
   }
   const auto grant = add(host, limit, silence);
-  grant->driving = !std::exchange(abandoned_on_, {}).empty();
-  grant->cover = std::exchange(abandoned_, {});
+  // What has been abandoned goes off with it at the latest.
+  grant->driving = abandoned_by_.has_value();
+  if (abandoned_by_ == host) {
+    grant->cover = std::exchange(abandoned_, {});
+    abandoned_by_.reset();
+  }
   if (!held_by(host)) {
     owners_.push_back(host);
     reporter_.report(store::Severity::info, "outputs_claimed",
@@ -107,7 +111,7 @@ void Ownership::switch_off(Grant& grant, std::string_view why, asi::Time time) {
   } else if (driving) {
     clear(~asi::OutputMask{}, time);
     abandoned_ = {};
-    abandoned_on_ = {};
+    abandoned_by_.reset();
   }
   if (driving || !host_has_another(grant, false)) {
     reporter_.report(store::Severity::warning, "outputs_cleared",
@@ -144,7 +148,8 @@ void Ownership::evict(std::string_view why) {
 void Ownership::abandon(Grant& grant) {
   if (grant.driving) {
     abandoned_ |= grant.cover;
-    abandoned_on_ = grant.host.front_end;
+    abandoned_by_ = abandoned_by_.value_or(grant.host) == grant.host ? grant.host
+                                                                     : HostId{grant.host.front_end};
   }
   reporter_.report(
       store::Severity::warning, "outputs_abandoned",
@@ -153,9 +158,16 @@ void Ownership::abandon(Grant& grant) {
 }
 
 void Ownership::clear_abandoned(std::string_view front_end, const std::string& why) {
-  if (!abandoned_on_.empty() && abandoned_on_ == front_end) {
-    abandoned_on_ = {};
-    clear(std::exchange(abandoned_, {}), asi::Time::min());
+  if (!abandoned_by_ || abandoned_by_->front_end != front_end) {
+    return;
+  }
+  abandoned_by_.reset();
+  asi::OutputMask wanted = ~std::exchange(abandoned_, {});
+  for (const auto& grant : grants_) {
+    wanted |= grant->cover;
+  }
+  if (~wanted != asi::OutputMask{}) {
+    clear(~wanted, asi::Time::min());
     reporter_.report(store::Severity::warning, "outputs_cleared",
                      "outputs cleared: their host has gone, and " + why);
   }

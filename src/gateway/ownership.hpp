@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "gateway/lease.hpp"
@@ -69,7 +70,8 @@ class Ownership {
   std::vector<HostId> owners_;
   asi::OutputMask reserved_;
   asi::OutputMask abandoned_;
-  std::string_view abandoned_on_;  ///< the front end, while there are such outputs
+  /// While there are such outputs. It has no peer if they are of several hosts.
+  std::optional<HostId> abandoned_by_;
   /// The nibbles, then the channels, then the monitors.
   std::array<LastWrite, first_monitor + 32> last_writes_;
 };

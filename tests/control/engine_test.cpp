@@ -58,6 +58,47 @@ TEST_F(Running, ItDrivesOnlyWhatItClaimsAndTheHostTheRest) {
   EXPECT_EQ(driven(), 0b1000U);
 }
 
+TEST_F(Running, AnAnswerThatWaitedThroughAStallSwitchesNothingOn) {
+  program.cycle = [](Answer&) {};
+  program.start();
+  program.loop_busy = true;
+  program.cycle = [](Answer& a) { a.image.circuits[0].outputs[1] = 0xF; };
+  rig.run(5ms);
+  // As with a line watchdog that is longer than the stall.
+  for (int n = 0; n < 200; ++n) {
+    rig.drivers[0].poll(rig.now += 10ms);
+  }
+  rig.gateway.poll();
+  EXPECT_EQ(rig.circuit().master().image().outputs[at("1")], 0);
+  program.loop_busy = false;
+  rig.run(300ms);
+  EXPECT_TRUE(
+      rig.log.has("is halted and its outputs are off: the gateway did not call it in time"));
+  EXPECT_EQ(program.inits, 2);
+}
+
+TEST_F(Running, AStartThatHasWaitedLongForTheDiskIsRefused) {
+  ASSERT_EQ(program.load(), "");
+  rig.disk_paused = true;
+  std::optional<asi::Outcome> outcome;
+  program.model().set_flags(rig.just_now(), 0xFF, flag::run | flag::auto_start,
+                            [&](const asi::Outcome& o) { outcome = o; });
+  rig.run(3s);
+  rig.disk_paused = false;
+  rig.run(300ms);
+  EXPECT_FALSE(outcome.value_or(asi::Outcome{}).ok());
+  EXPECT_EQ(driven(), 0U);
+}
+
+TEST_F(Running, NoLongerIgnoringErrorsDoesNotWaitForTheDisk) {
+  rig.unplug("2");
+  program.start(flag::ignore_errors);
+  ASSERT_EQ(driven(), 1U);
+  rig.disk_paused = true;
+  program.model().set_flags(rig.just_now(), flag::ignore_errors, 0, [](const asi::Outcome&) {});
+  EXPECT_EQ(driven(), 0U);
+}
+
 TEST_F(Running, AnalogChannelsAreClaimedOneByOne) {
   program.init = [](Answer& a) { a.claims[0].channels[3] = 0b10; };
   program.cycle = [](Answer& a) { std::ranges::fill(a.image.circuits[0].analog_outputs[3], 700); };

@@ -5,6 +5,7 @@
 #include "api/status.hpp"
 #include "daemon/config.hpp"
 #include "daemon/sim_routes.hpp"
+#include "modbus/service.hpp"
 #include "support/gateway_rig.hpp"
 
 namespace asigw::test {
@@ -51,6 +52,28 @@ struct Api : testing::Test {
   std::string text;
   json answer;
 };
+
+TEST_F(Api, AnOutputTestThatWaitedThroughAStallIsRefused) {
+  caller.arrival = {rig.now - 3s, rig.now};
+  EXPECT_EQ(status("PUT", "/circuits/1/test", R"({"address": "1", "outputs": 15})"), 409);
+  EXPECT_TRUE(rig.circuit().ownership().owners().empty());
+}
+
+TEST_F(Api, TheWatchdogIsShownCheckedStoredAndGuarded) {
+  api::add_watchdog_routes(router, workshop);
+  EXPECT_EQ(status("GET", "/watchdog"), 404);
+  modbus::Service service(rig.gateway, {});
+  EXPECT_EQ(status("PUT", "/watchdog", R"({"watchdog_ms": 255})"), 400);
+  EXPECT_NE(text.find("a multiple of 10"), std::string::npos);
+  EXPECT_EQ(status("PUT", "/watchdog", R"({"watchdog_ms": 10000})"), 400);
+  EXPECT_EQ(status("PUT", "/watchdog", R"({"watchdog_ms": 250})"), 200);
+  EXPECT_EQ(service.hosts.timeout_10ms(), 25);
+  EXPECT_EQ(service.hosts.stored_timeout_10ms(), 25);
+  rig.own();
+  EXPECT_EQ(status("PUT", "/watchdog", R"({"watchdog_ms": 0})"), 423);
+  EXPECT_EQ(status("GET", "/watchdog"), 200);
+  EXPECT_EQ(answer, (json{{"watchdog_ms", 250}}));
+}
 
 TEST_F(Api, StatusDescribesTheCircuitsAndClearsNothingOfAHosts) {
   rig.unplug("5B");

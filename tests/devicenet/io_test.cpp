@@ -125,6 +125,35 @@ TEST_F(DeviceNet, WithoutARateTheConnectionStaysButSilenceStillClearsTheOutputs)
   expect_each({{bus.pass(60s), ""}, {bus.send(poll_with(9)), inputs_on("3C9")}});
 }
 
+TEST_F(DeviceNet, APollThatWaitedThroughAStallSwitchesNothingOn) {
+  bus.connect("03");
+  bus.ask("10 05 02 09 64 00");
+  bus.now += 2s;
+  bus.send(poll_with(9), 1900ms);
+  EXPECT_EQ(bus.circuit().master().image().outputs[at("3")], 0);
+  EXPECT_TRUE(bus.log.has("dropped a write by DeviceNet host 10"));
+}
+
+TEST_F(DeviceNet, APollThatCameAfterTheTimeOutDuringAStallRevivesNothing) {
+  bus.connect("03");
+  drive();
+  bus.now += 500ms;
+  EXPECT_EQ(bus.send(poll_with(9), 50ms), "");
+  expect_off("fell silent");
+}
+
+TEST_F(DeviceNet, AMasterThatWaitsForTheDiskKeepsItsConnectionAndItsOutputs) {
+  bus.connect("01");
+  bus.ask("10 05 01 09 64 00");
+  bus.ask("10 66 01 66 00 09" + zeros(14));
+  bus.disk_paused = true;
+  bus.send("44C: 0A 10 65 05 67 07");
+  EXPECT_EQ(bus.pass(2500ms), "");
+  EXPECT_EQ(bus.driven(), 9);
+  bus.disk_paused = false;
+  EXPECT_EQ(bus.pass(20ms), "44B: 0A 90");
+}
+
 TEST_F(DeviceNet, AnotherHostsOutputsAreLeftAlone) {
   bus.connect("13");
   bus.own({"Modbus", "10.0.0.1"});

@@ -35,7 +35,9 @@ struct Scanner : GatewayRig {
         node(
             gateway, options,
             [this](const auto& frame) {
-              heard += (heard.empty() ? "" : " | ") + frame_text(frame);
+              if (listening) {
+                heard += (heard.empty() ? "" : " | ") + frame_text(frame);
+              }
             },
             [] {}) {
     node.link_up();
@@ -51,10 +53,10 @@ struct Scanner : GatewayRig {
     }
     return std::exchange(heard, {});
   }
-  std::string send(const std::string& frames) {
+  std::string send(const std::string& frames, asi::Time age = {}) {
     std::istringstream list(frames);
     for (std::string frame; std::getline(list >> std::ws, frame, '|');) {
-      node.take_frame(frame_of(frame), just_now());
+      node.take_frame(frame_of(frame), gateway::Arrival::at(now - age));
     }
     return std::exchange(heard, {});
   }
@@ -91,6 +93,7 @@ struct Scanner : GatewayRig {
 
   unsigned driven() { return device("3").outputs(); }
 
+  bool listening = true;
   std::string heard;
   devicenet::Node node;
 };

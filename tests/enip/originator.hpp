@@ -81,12 +81,16 @@ class Originator {
     return le(command, 2) + le(bytes(payload).size(), 2) + le(handle, 4) + zeros(4) +
            "C0 C1 C2 C3 C4 C5 C6 C7 " + zeros(4) + payload;
   }
-  /// Feeds bytes in, and lets time pass while the session waits.
-  Bytes send(const std::string& text) {
+  /// Feeds bytes in, and waits for nothing.
+  void post(const std::string& text) {
     const Bytes data = bytes(text);
     std::ranges::copy(data, session.input.space().begin());
-    session.input.commit(data.size(), rig_.just_now());
-    for (session.process(); session.waiting(); session.process()) {
+    session.input.commit(data.size(), arrival());
+    session.process();
+  }
+  /// Feeds bytes in, and lets time pass while the session waits.
+  Bytes send(const std::string& text) {
+    for (post(text); session.waiting(); session.process()) {
       rig_.run_until([&, before = wakes] { return wakes != before; });
     }
     Bytes answer(session.output.data().begin(), session.output.data().end());
@@ -138,17 +142,19 @@ class Originator {
                  le(bytes(data).size() + 2, 2) + le(sequence, 2) + data);
   }
   void produce(std::uint32_t id, const std::string& data) {
-    rig_.adapter.io.receive(address_, datagram(id, next_sequence++, data), rig_.just_now());
+    rig_.adapter.io.receive(address_, datagram(id, next_sequence++, data), arrival());
   }
 
   std::uint32_t handle = 0;
   std::uint32_t next_sequence = 1;
   int wakes = 0;
+  asi::Time age{};  ///< of what it sends
   std::string extra;
   Bytes opened;
   enip::Session session;
 
  private:
+  gateway::Arrival arrival() const { return gateway::Arrival::at(rig_.now - age); }
   static std::string path(unsigned class_id, unsigned instance, unsigned attribute) {
     return "03 20 " + le(class_id, 1) + "24 " + le(instance, 1) + "30 " + le(attribute, 1);
   }

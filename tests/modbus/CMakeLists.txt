@@ -1,2 +1,3 @@
-asigw_test(modbus USES asigw_modbus asigw_sim SOURCES
-  commands_test.cpp mailbox_test.cpp protocol_test.cpp registers_test.cpp watchdog_test.cpp)
+asigw_test(modbus USES asigw_modbus asigw_sim asigw_workshop SOURCES
+  commands_test.cpp mailbox_test.cpp protocol_test.cpp registers_test.cpp two_faults_test.cpp
+  watchdog_test.cpp)

@@ -219,6 +219,32 @@ TEST_P(EveryLink, OutputsThatAnotherHostOwnsAreRefusedButInputsAreNot) {
   EXPECT_FALSE(rig.own(other));
 }
 
+TEST_P(EveryLink, OutputsThatWaitedThroughAStallDoNotComeOn) {
+  // Without the DP watchdog, the chip does not notice the master's silence by itself.
+  DpRig rig(GetParam(), {dp_slaves}, {.fallback_watchdog = 1s});
+  ASSERT_EQ(rig.connect(usual_prm, two_bytes, "B0 01 01 00"), "00 04");
+  const Bytes frame = bytes(rig.frame(rig.station, 0x6D, DpRig::no_sap, "09 00"));
+  const asi::Time stalled = std::exchange(rig.now, rig.now + 2s);
+  if (rig.uart) {
+    rig.uart->receive(frame, {stalled, rig.now});
+  } else {
+    rig.chip.transact(frame);
+    rig.driver->poll(rig.now);
+  }
+  EXPECT_EQ(rig.circuit().master().image().outputs[at("1")], 0);
+  EXPECT_LOGGED(rig, "dropped a write by PROFIBUS host");
+}
+
+TEST_P(EveryLink, AFactoryResetBringsBackTheConfiguredAddress) {
+  DpRig rig(GetParam(), {dp_slaves});
+  rig.await([&](auto done) { rig.gateway.shared().adjustables.at(0).set(20, done); });
+  rig.run(50ms);
+  ASSERT_EQ(rig.app->address().value(), 20);
+  rig.await([&](auto done) { rig.store.replace([](store::Settings& s) { s = {}; }, done); });
+  rig.run(50ms);
+  EXPECT_EQ(rig.app->address().value(), 3);
+}
+
 TEST_P(EveryLink, AStationWithoutInputsAnswersWithTheShortAcknowledgement) {
   DpRig rig(GetParam(), {dp_slaves});
   ASSERT_EQ(rig.connect(usual_prm, "81 00 01"), ready);

@@ -57,6 +57,7 @@ void MessageHost::act() {
     stream_->pipe.carry(world_.now, &stream_->queue);
     wait();
   }
+  party_.connected = stream_ && !closing_;
   party_.busy = !open_.empty() && party_.addresses != 0;
   if (mood_ == Mood::leaving && stream_ && !std::exchange(closing_, true)) {
     stream_->pipe.send({world_.arrival()});

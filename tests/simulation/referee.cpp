@@ -84,10 +84,14 @@ void Referee::arrives(Party& party, const Scan& scan) {
 
 void Referee::alive(Party& party) const {
   party.alive_at = now_;
-  party.surely_alive_at = stalled_for_ == 0 ? now_ : party.surely_alive_at;
+  if (stalled_for_ == 0) {
+    party.surely_alive_at = now_;
+    party.shortest_limit = for_ever;
+  }
 }
 
 void Referee::accepted(Party& party, const Scan& scan) const {
+  party.last_accepted = scan.outputs;
   if (scan.sent <= party.troubled_at) {
     return;
   }
@@ -240,7 +244,7 @@ void Referee::gateway_died() {
   }
   for (Party& party : parties_) {
     troubled(party);
-    party.wanted = {};
+    party.wanted = party.last_accepted = {};
     party.bit_taken.reset();
     party.bit_rose = party.bit_may_hold = false;
   }
@@ -293,10 +297,13 @@ void Referee::follow_parties() {
   for (Party& party : parties_) {
     const bool modbus = party.fieldbus == Fieldbus::modbus;
     const Ms limit = modbus ? longest : party.limit;
-    // A shorter time counts from when it is set.
+    // A shorter time counts from when it is set, and a longer one from the host's next write.
     party.deadline = std::max((pooled(party) ? pool_alive_at : party.alive_at) + limit,
                               std::min(party.deadline, now_ + limit));
-    if (now_ - party.surely_alive_at + 20 >= (modbus ? shortest : party.limit)) {
+    party.shortest_limit = std::min(party.shortest_limit, modbus ? shortest : party.limit);
+    // Without a watchdog, a host that has no connection has given the circuit up.
+    if (now_ - party.surely_alive_at + 20 >= party.shortest_limit ||
+        (limit == for_ever && !party.connected)) {
       party.troubled_at = std::max(party.troubled_at, now_);
       party.firm = {};
     }
@@ -346,6 +353,9 @@ unsigned Referee::wanted(const Device& device) const {
     if (party.circuit == device.circuit) {
       stopped = stopped || (party.bit_rose && party.bit_taken == true);
       bits |= now_ <= party.deadline ? party.wanted[device.address] : 0;
+      // Without a watchdog, outputs outlast their host's ownership, so that it may be refused.
+      const bool unwatched = party.fieldbus == Fieldbus::modbus && watchdog_.most() == for_ever;
+      bits |= unwatched && !healthy(party) ? party.last_accepted[device.address] : 0;
     }
   }
   return stopped ? 0 : bits;

@@ -96,10 +96,13 @@ class Referee {
     Ms limit = 0;                 ///< unless it is on Modbus
     StopKind stop_bit = offline;
     bool busy = false;  ///< something that it has sent is still on its way, or unanswered
+    bool connected = true;
 
     Image wanted{};  ///< by the last scan that has arrived
+    Image last_accepted{};
     Ms alive_at = long_ago;
     Ms surely_alive_at = long_ago;
+    Ms shortest_limit = 0;  ///< since then
     Ms deadline = long_ago;
     Ms touched_at = long_ago;
     Ms troubled_at = 0;

@@ -16,7 +16,7 @@ class ModbusClient {
   /// Feeds bytes in, and gives what can be answered at once.
   Bytes send(const Bytes& data) {
     std::ranges::copy(data, session.input.space().begin());
-    session.input.commit(data.size(), rig_.just_now());
+    session.input.commit(data.size(), gateway::Arrival::at(rig_.now - age));
     session.process();
     Bytes answer(session.output.data().begin(), session.output.data().end());
     session.output.consume(answer.size());
@@ -25,9 +25,7 @@ class ModbusClient {
 
   /// Sends a PDU, and lets time pass until its answer is there.
   Bytes exchange(const Bytes& pdu) {
-    Bytes frame = {0, 0, 0, 0, 0, static_cast<std::uint8_t>(pdu.size() + 1), 1};
-    std::ranges::copy(pdu, std::back_inserter(frame));
-    Bytes answer = send(frame);
+    Bytes answer = send(framed(pdu));
     if (answer.empty()) {
       rig_.run_until([&, before = wakes] { return wakes != before; });
       answer = send({});
@@ -49,13 +47,17 @@ class ModbusClient {
 
   /// The exception code, or 0.
   int write(unsigned reference, const Registers& values) {
-    Bytes pdu = request(16, {reference - 1, static_cast<unsigned>(values.size())});
-    pdu.push_back(static_cast<std::uint8_t>(2 * values.size()));
-    for (const std::uint16_t value : values) {
-      append(pdu, value);
-    }
-    const Bytes answer = exchange(pdu);
+    const Bytes answer = exchange(writing(reference, values));
     return answer[0] == 16 ? 0 : answer[1];
+  }
+
+  /// Sends writes in one segment, and waits for no answer.
+  Bytes post(std::initializer_list<std::pair<unsigned, Registers>> writes) {
+    Bytes segment;
+    for (const auto& [reference, values] : writes) {
+      std::ranges::copy(framed(writing(reference, values)), std::back_inserter(segment));
+    }
+    return send(segment);
   }
 
   /// Calls a function of circuit 1, and gives its result.
@@ -64,9 +66,23 @@ class ModbusClient {
   }
 
   int wakes = 0;
+  asi::Time age{};  ///< of what it sends
   modbus::Session session;
 
  private:
+  static Bytes framed(const Bytes& pdu) {
+    Bytes frame = {0, 0, 0, 0, 0, static_cast<std::uint8_t>(pdu.size() + 1), 1};
+    std::ranges::copy(pdu, std::back_inserter(frame));
+    return frame;
+  }
+  static Bytes writing(unsigned reference, const Registers& values) {
+    Bytes pdu = request(16, {reference - 1, static_cast<unsigned>(values.size())});
+    pdu.push_back(static_cast<std::uint8_t>(2 * values.size()));
+    for (const std::uint16_t value : values) {
+      append(pdu, value);
+    }
+    return pdu;
+  }
   static void append(Bytes& pdu, unsigned word) {
     pdu.push_back(static_cast<std::uint8_t>(word >> 8));
     pdu.push_back(static_cast<std::uint8_t>(word));

@@ -89,6 +89,14 @@ await page.locator('#control').screenshot({ path: `${folder}/control.png` });
 await press('Run');
 await see('#control-state', 'conveyor: stopped');
 
+// The watchdog is checked and set.
+await page.fill('#watchdog input', '255');
+await page.click('#watchdog button');
+await see('#toast', 'a multiple of 10');
+await page.fill('#watchdog input', '250');
+await page.click('#watchdog button');
+await page.waitForFunction(async () => (await (await fetch('/api/v1/watchdog')).json()).watchdog_ms === 250);
+
 // The panel takes clicks.
 await press('OK');
 await see('#screen', 'QUICK SETUP');
