@@ -26,6 +26,7 @@ Echo Cable::transmit(std::uint16_t frame, asi::Time now) {
       echo.garbled = echo.garbled || *answer != echo.frame;
     }
   }
+  echo.collision = wiring_.collision_detector && echo.speakers > 1;
   // Never a second wrong bit: on a real cable that would break the Manchester code, but here it
   // would mend the parity.
   if (faults_.noise && asi::decode_response(echo.frame)) {

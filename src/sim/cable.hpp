@@ -16,6 +16,14 @@ struct Echo {
   int speakers = 0;        ///< how many slaves answered
   std::uint8_t frame = 0;  ///< the first one's seven bits
   bool garbled = false;    ///< they disagreed, which leaves no valid Manchester code
+  bool collision = false;  ///< the board's detector has seen more than one
+};
+
+/// What lies between the line core and the slaves.
+struct Wiring {
+  bool collision_detector = true;
+  /// Of the transceiver and the repeaters, both ways together. Each answer comes that much later.
+  asi::Time delay{};
 };
 
 /// A simulated circuit: the supply, the slaves on it and its faults.
@@ -37,6 +45,9 @@ class Cable {
   /// Complete up to the last call of `slaves`.
   const OutputRecord& output_changes() const { return output_changes_; }
 
+  const Wiring& wiring() const { return wiring_; }
+  void set_wiring(const Wiring& wiring) { wiring_ = wiring; }
+
   const asi::LineFaults& faults() const { return faults_; }
   void set_faults(const asi::LineFaults& faults, asi::Time now);
 
@@ -52,6 +63,7 @@ class Cable {
   /// The slaves by address number, and at the end all of them. Stale once one may have moved.
   std::array<std::vector<Slave*>, 33> index_;
   bool index_stale_ = true;
+  Wiring wiring_;
   asi::LineFaults faults_;
   std::minstd_rand noise_;
 };

@@ -137,7 +137,7 @@ void LineModel::record(const Transaction& transaction, const Echo& echo) {
     ring_[ring_head_++ % reg::ring_size] =
         transaction.call | Word{reply.value_or(0)} << reg::result_reply_shift |
         static_cast<Word>(reception) << reg::result_reception_shift |
-        (echo.speakers > 1 ? reg::result_collision : 0) |
+        (echo.collision ? reg::result_collision : 0) |
         (transaction.repeat ? reg::result_repeat : 0) |
         static_cast<Word>(transaction.slot) << reg::result_slot_shift;
   } else {
