@@ -54,6 +54,7 @@ void disturb(MasterRig& rig, std::mt19937& random) {
 }
 
 TEST(Tearing, EveryValueReceivedIsOneThatItsSenderReallyHad) {
+  std::vector<std::size_t> values_seen(watched_channels().size());
   for (unsigned seed = 1; seed <= 10; ++seed) {
     std::mt19937 random(seed);
     MasterRig rig({slave("1", "73FE"), slave("2", "73F5"), slave("3", "74FD"), slave("4", "74F4"),
@@ -89,9 +90,13 @@ TEST(Tearing, EveryValueReceivedIsOneThatItsSenderReallyHad) {
         each.seen.insert(received);
       }
     }
-    for (const WatchedChannel& each : channels) {
-      EXPECT_GT(each.seen.size(), 10) << "seed " << seed << ", slave " << each.address;
+    for (std::size_t n = 0; n < channels.size(); ++n) {
+      values_seen[n] += channels[n].seen.size();
     }
+  }
+  // One seed's faults may keep a channel down nearly all the time.
+  for (std::size_t n = 0; n < values_seen.size(); ++n) {
+    EXPECT_GT(values_seen[n], 100) << "slave " << watched_channels()[n].address;
   }
 }
 
