@@ -31,6 +31,7 @@ void Wire::advance(Nanoseconds now) {
       case Event::echo_falls: ++pulling_low_; break;
       case Event::slave_rises: monitor.slave_edge(at); [[fallthrough]];
       case Event::echo_rises: --pulling_low_; break;
+      case Event::collision: collision_ = true; break;
       case Event::calm: collision_ = false; break;
     }
   }
@@ -52,9 +53,9 @@ void Wire::answer(Nanoseconds request_end) {
     play(responder(), request_end);
     return;
   }
+  const Nanoseconds pause = master_pause + cable.wiring().delay;
   const auto respond = [&](unsigned frame) {
-    play(manchester(std::bitset<asi::response_frame_bits>(frame).to_string(), master_pause),
-         request_end);
+    play(manchester(std::bitset<asi::response_frame_bits>(frame).to_string(), pause), request_end);
   };
   const sim::Echo echo = cable.transmit(frame_, std::chrono::floor<asi::Time>(request_end));
   if (echo.speakers > 0) {
@@ -64,9 +65,9 @@ void Wire::answer(Nanoseconds request_end) {
     // The cable does not say what the others sent. Any other valid frame does the same harm.
     respond(echo.frame ^ 0b0000110U);
   }
-  if (echo.speakers > 1) {
-    collision_ = true;
-    events_.emplace(request_end + master_pause + 42us, Event::calm);
+  if (echo.collision) {
+    events_.emplace(request_end + pause + 3us, Event::collision);
+    events_.emplace(request_end + pause + 42us, Event::calm);
   }
 }
 

@@ -18,7 +18,7 @@ class Wire {
   sim::Cable cable;
   WireMonitor monitor;
 
-  /// From the end of a request to the start of its response.
+  /// From the end of a request to the start of its response. The cable's delay comes on top.
   Nanoseconds master_pause = std::chrono::microseconds(16);
   /// The transceiver shows each request on its receive pin, this much later.
   Nanoseconds echo_delay = std::chrono::microseconds(5);
@@ -40,6 +40,7 @@ class Wire {
     echo_rises,
     slave_falls,
     slave_rises,
+    collision,
     calm
   };
 
