@@ -18,6 +18,9 @@ constexpr asi::Time stall_limit = 100ms;
 constexpr const char* stall_message =
     "the line core has stopped counting cycles: check its clock and reset. Until it runs again, "
     "only the slaves' own watchdogs can clear their outputs";
+constexpr const char* fixed_time_out_message =
+    "the line core has register map version 1.0, whose response time-out is fixed at 60 us: the "
+    "configured one has no effect until the FPGA is updated";
 
 constexpr Word all_faults = reg::fault_power | reg::fault_earth | reg::fault_overvoltage |
                             reg::fault_noise | reg::fault_supply;
@@ -52,8 +55,9 @@ asi::Result decode_result(Word word) {
 
 }  // namespace
 
-LineDriver::LineDriver(RegisterWindow& window, unsigned channel, asi::Time watchdog)
-    : window_(window), channel_(channel), watchdog_(watchdog) {}
+LineDriver::LineDriver(RegisterWindow& window, unsigned channel, asi::Time watchdog,
+                       std::optional<asi::Time> time_out)
+    : window_(window), channel_(channel), watchdog_(watchdog), time_out_(time_out) {}
 
 std::string LineDriver::attach() {
   if (std::string error = window_.attach(); !error.empty()) {
@@ -168,8 +172,29 @@ void LineDriver::start() {
   // A reset of the core clears the mask.
   write(reg::irq_mask, waking_events);
   write(reg::watchdog_ms, static_cast<Word>(watchdog_ / 1ms));
+  write_time_out();
   write(reg::command, reg::command_start);
   started_ = ring_valid_ = true;
+}
+
+void LineDriver::write_time_out() {
+  if (!attached_) {
+    return;
+  }
+  // The FPGA may have been loaded with another release since the last start.
+  const bool has_register = (window_.read(reg::version) & 0xFFFF) >= 1;
+  warning_ = time_out_ && !has_register ? fixed_time_out_message : "";
+  if (!has_register) {
+    return;
+  }
+  // 0 brings back the core's own value, where an earlier daemon has left another.
+  Word value = 0;
+  if (time_out_) {
+    value = static_cast<Word>(
+        std::clamp(*time_out_, asi::Time(reg::time_out_min_us), asi::Time(reg::time_out_max_us))
+            .count());
+  }
+  write(reg::time_out_us, value);
 }
 
 void LineDriver::stop() {

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <string_view>
 
 #include "asi/line.hpp"
 #include "asigw/register_window.hpp"
@@ -18,8 +20,14 @@ class LineDriver final : public asi::Line {
  public:
   static constexpr asi::Time default_watchdog = std::chrono::milliseconds(reg::watchdog_default_ms);
 
-  /// `channel` counts from 0.
-  LineDriver(RegisterWindow& window, unsigned channel, asi::Time watchdog = default_watchdog);
+  /// `channel` counts from 0. `time_out` is the response time-out, which is held to the range from
+  /// `reg::time_out_min_us` to `reg::time_out_max_us`. Without one, the core uses its own.
+  LineDriver(RegisterWindow& window, unsigned channel, asi::Time watchdog = default_watchdog,
+             std::optional<asi::Time> time_out = {});
+
+  /// What the core could not do as asked at the last start, or empty. The line runs all the same.
+  /// The text is static.
+  std::string_view warning() const { return warning_; }
 
   asi::LineStatus poll(asi::Time now) override;
   std::optional<asi::Result> next_result() override;
@@ -31,6 +39,7 @@ class LineDriver final : public asi::Line {
 
  private:
   std::string attach();
+  void write_time_out();
   bool stalled(const asi::LineStatus& status, asi::Time now);
   reg::Word read(reg::Word offset);
   void write(reg::Word offset, reg::Word value);
@@ -38,9 +47,11 @@ class LineDriver final : public asi::Line {
   RegisterWindow& window_;
   unsigned channel_;
   asi::Time watchdog_;
+  std::optional<asi::Time> time_out_;
 
   bool attached_ = false;
   std::string failure_;
+  std::string_view warning_;
   asi::Time next_attach_ = asi::Time::min();
 
   std::uint16_t head_ = 0;

@@ -14,7 +14,7 @@ inline constexpr Word lines = 0x008;    ///< read: the number of lines
 
 inline constexpr Word id_value = 0x41534947;  // "ASIG"
 inline constexpr Word version_major = 1;
-inline constexpr Word version_minor = 0;
+inline constexpr Word version_minor = 1;
 inline constexpr Word max_lines = 8;
 
 /// Line n, counted from 0, has its registers at `line_stride` * (n + 1).
@@ -33,10 +33,18 @@ inline constexpr Word cycle_time_us = 0x01C;  ///< read: 16 bits, the last finis
 inline constexpr Word queue = 0x020;          ///< write: appends a call, `call_*` and `queue_*`
 inline constexpr Word ring_head = 0x024;      ///< read: results written, modulo 65536
 inline constexpr Word ring_tail = 0x028;      ///< results that the host has taken, modulo 65536
+inline constexpr Word time_out_us = 0x02C;    ///< since version 1.1: the response time-out
 inline constexpr Word table = 0x100;          ///< write: `table_size` words of `entry_*`
 inline constexpr Word ring = 0x1000;          ///< read: `ring_size` words, `call_*` and `result_*`
 
 inline constexpr Word watchdog_default_ms = 100;
+/// From the end of a request to the latest start of its response, both at the core's pins: 63 us on
+/// the cable and 10 us in the transceiver. A core may be built with another default, and returns to
+/// its own when a value outside the range is written.
+inline constexpr Word time_out_default_us = 73;
+inline constexpr Word time_out_min_us = 60;
+/// With this, the repeat of a failed call still comes within a safety slave's 224 us.
+inline constexpr Word time_out_max_us = 80;
 inline constexpr Word table_size = 64;
 inline constexpr Word queue_size = 16;
 inline constexpr Word ring_size = 1024;

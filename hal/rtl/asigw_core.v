@@ -10,7 +10,10 @@ module asigw_core #(
     parameter [0:0] RX_INVERT = 1'b0,
     // A set bit makes a monitor input active low. From bit 0: power_fail, earth_fault,
     // overvoltage, noise, supply_lost, collision.
-    parameter [5:0] MONITOR_INVERT = 6'b000000
+    parameter [5:0] MONITOR_INVERT = 6'b000000,
+    // From the end of a request at asi_tx to the latest start of its response at asi_rx: 60 to 80.
+    // The host may set another for each line.
+    parameter integer TIME_OUT_US = `ASIGW_TIME_OUT_DEFAULT_US
 ) (
     input wire aclk,
     input wire aresetn,
@@ -52,6 +55,10 @@ module asigw_core #(
     if (CLOCK_HZ < 8_000_000) begin : bad_clock
       asigw_error_CLOCK_HZ_must_be_at_least_8_MHz error ();
     end
+    if (TIME_OUT_US < `ASIGW_TIME_OUT_MIN_US || TIME_OUT_US > `ASIGW_TIME_OUT_MAX_US)
+    begin : bad_time_out
+      asigw_error_TIME_OUT_US_must_be_60_to_80 error ();
+    end
   endgenerate
 
   localparam integer OFFSET_BITS = $clog2(`ASIGW_LINE_STRIDE);
@@ -82,7 +89,7 @@ module asigw_core #(
   generate
     for (n = 0; n < LINES; n = n + 1) begin : lines
       localparam [16-OFFSET_BITS:0] PAGE = n + 1;
-      asigw_line #(.CLOCK_HZ(CLOCK_HZ), .TX_INVERT(TX_INVERT)) line (
+      asigw_line #(.CLOCK_HZ(CLOCK_HZ), .TX_INVERT(TX_INVERT), .TIME_OUT_US(TIME_OUT_US)) line (
           .clk(aclk), .reset(reset), .tick(tick),
           .write_request(write && write_address[16:OFFSET_BITS] == PAGE),
           .write_wait(write_wait[n]),

@@ -3,7 +3,8 @@
 
 module asigw_line #(
     parameter integer CLOCK_HZ = 50_000_000,
-    parameter [0:0] TX_INVERT = 1'b0
+    parameter [0:0] TX_INVERT = 1'b0,
+    parameter integer TIME_OUT_US = `ASIGW_TIME_OUT_DEFAULT_US
 ) (
     input wire clk,
     input wire reset,
@@ -36,7 +37,8 @@ module asigw_line #(
   reg [31:0] events, irq_mask, faults, cycles;
   reg [15:0] watchdog_ms, cycle_time_us, ring_tail;
   reg [8:0] send_pause_us;
-  reg [17:0] cycle_ticks;  // the longest cycle, 64 slots of 711 us, fits
+  reg [6:0] time_out_us;
+  reg [17:0] cycle_ticks;  // the longest cycle, 64 slots of 731 us, fits
 
   // Pins.
   wire rx_level;
@@ -100,7 +102,8 @@ module asigw_line #(
 
   asigw_slot #(.TX_INVERT(TX_INVERT)) slot (
       .clk(clk), .reset(reset), .tick(tick), .active(running || sweeping),
-      .send_pause_us(send_pause_us), .begins(slot_begins), .last_length(last_slot_ticks),
+      .send_pause_us(send_pause_us), .time_out_us(time_out_us),
+      .begins(slot_begins), .last_length(last_slot_ticks),
       .send(send), .payload(call[10:0]), .repeatable(from_table && !second_try),
       .done(done), .heard(heard), .valid(valid), .reply(reply),
       .collided(collided), .tx(tx), .rx(rx_level), .collision(monitor[5]));
@@ -126,6 +129,8 @@ module asigw_line #(
       flag(notified, `ASIGW_EVENT_NOTIFY) | flag(stopped, `ASIGW_EVENT_STOPPED) |
       flag(starved, `ASIGW_EVENT_WATCHDOG) |
       flag(call_dropped || result_dropped, `ASIGW_EVENT_OVERFLOW) | (present_faults & ~faults);
+  wire time_out_in_range =
+      write_data >= `ASIGW_TIME_OUT_MIN_US && write_data <= `ASIGW_TIME_OUT_MAX_US;
   assign irq = |(events & irq_mask);
 
   always @(posedge clk) begin
@@ -143,6 +148,7 @@ module asigw_line #(
         `ASIGW_WATCHDOG_MS: watchdog_ms <= write_data[15:0];
         `ASIGW_SEND_PAUSE_US: send_pause_us <= write_data[8:0];
         `ASIGW_RING_TAIL: ring_tail <= write_data[15:0];
+        `ASIGW_TIME_OUT_US: time_out_us <= time_out_in_range ? write_data[6:0] : TIME_OUT_US[6:0];
         default: ;
       endcase
     end
@@ -154,6 +160,7 @@ module asigw_line #(
       cycle_time_us <= 0;
       ring_tail <= 0;
       send_pause_us <= 0;
+      time_out_us <= TIME_OUT_US[6:0];
       watchdog_ms <= WATCHDOG_DEFAULT_MS[15:0];
     end
   end
@@ -178,6 +185,7 @@ module asigw_line #(
         `ASIGW_CYCLE_TIME_US: register_word <= {16'd0, cycle_time_us};
         `ASIGW_RING_HEAD: register_word <= {16'd0, ring_head};
         `ASIGW_RING_TAIL: register_word <= {16'd0, ring_tail};
+        `ASIGW_TIME_OUT_US: register_word <= {25'd0, time_out_us};
         default: ;
       endcase
     end

@@ -13,6 +13,13 @@ using reg::Word;
 constexpr asi::Time request_end{84};
 constexpr asi::Time response_end{144};
 
+/// From the end of a request to the start of its response, on a cable without delay.
+constexpr asi::Time master_pause{16};
+/// From the start of a response to the earliest next request: seven bits and the slave pause.
+constexpr asi::Time response_and_pause{42 + 9};
+/// After the time-out, until the core knows that no response has begun.
+constexpr asi::Time silence_certain{5};
+
 constexpr unsigned management_step = 32;
 constexpr unsigned inclusion_step = 33;
 
@@ -33,8 +40,14 @@ void LineModel::advance(asi::Time now) {
   faults_ = faults;
 
   while (state_ != State::stopped) {
-    if (on_wire_ && slot_start_ + response_end <= now) {
-      finish_transaction();
+    if (on_wire_ && result_due_ <= now) {
+      if (echo_) {
+        record(*on_wire_, *echo_);
+        on_wire_.reset();
+        echo_.reset();
+      } else {
+        echo_ = transmit(*on_wire_);
+      }
     } else if (!on_wire_ && next_slot_ <= now) {
       begin_slot();
     } else {
@@ -74,6 +87,9 @@ void LineModel::begin_slot() {
     // A cycle with nothing to send lasts one silent slot.
     position_.spoke = true;
   }
+  slot_time_out_ = asi::Time(time_out_us_);
+  result_due_ = slot_start_ + response_end;
+  transaction_end_ = slot_start_ + asi::transaction_time;
   next_slot_ = slot_start_ + slot_time();
 }
 
@@ -120,10 +136,24 @@ LineModel::Transaction LineModel::table_call(unsigned index, asi::Slot slot) con
           .notify = slot == asi::Slot::data && (entry & reg::entry_notify) != 0};
 }
 
-void LineModel::finish_transaction() {
-  const Transaction transaction = *std::exchange(on_wire_, std::nullopt);
+Echo LineModel::transmit(const Transaction& transaction) {
   const auto frame = asi::encode_request(asi::Request::from_payload(transaction.call));
-  record(transaction, cable_.transmit(frame, slot_start_ + request_end));
+  const asi::Time sent = slot_start_ + request_end;
+  const Echo echo = cable_.transmit(frame, sent);
+  const asi::Time delay = cable_.wiring().delay;
+
+  if (echo.speakers > 0 && master_pause + delay <= slot_time_out_) {
+    const asi::Time send_pause = next_slot_ - transaction_end_;
+    result_due_ += delay;
+    transaction_end_ = std::max(transaction_end_, sent + master_pause + delay + response_and_pause);
+    next_slot_ = transaction_end_ + send_pause;
+    return echo;
+  }
+  // The result is not held back for the time-out, which would wake the host twice for each call
+  // to an empty address. The wait counts towards the send pause.
+  transaction_end_ = std::max(transaction_end_, sent + slot_time_out_ + silence_certain);
+  next_slot_ = std::max(next_slot_, transaction_end_);
+  return {};
 }
 
 void LineModel::record(const Transaction& transaction, const Echo& echo) {
@@ -146,7 +176,7 @@ void LineModel::record(const Transaction& transaction, const Echo& echo) {
 
   if (!reply && !transaction.repeat && from_table(transaction.slot)) {
     // A safety slave holds its code for only 224 us, so a repeat does not wait.
-    next_slot_ = slot_start_ + asi::transaction_time;
+    next_slot_ = transaction_end_;
   }
   // A data call is not repeated once the line has been told to stop.
   const asi::Slot repeatable = state_ == State::running ? asi::Slot::data : asi::Slot::off;
@@ -166,7 +196,7 @@ asi::Time LineModel::next_interrupt() const {
     return asi::never;
   }
   if (on_wire_ && on_wire_->notify) {
-    return slot_start_ + response_end;
+    return result_due_;
   }
   asi::Time slot = next_slot_;
   if (state_ == State::sweeping) {
@@ -231,6 +261,7 @@ Word LineModel::read(Word offset) const {
     case reg::cycle_time_us: return cycle_time_us_;
     case reg::ring_head: return ring_head_;
     case reg::ring_tail: return ring_tail_;
+    case reg::time_out_us: return time_out_us_;
     default: return 0;
   }
 }
@@ -247,6 +278,11 @@ void LineModel::write(Word offset, Word value) {
     case reg::watchdog_ms: watchdog_ms_ = value & 0xFFFF; break;
     case reg::send_pause_us: send_pause_us_ = value & 0x1FF; break;
     case reg::ring_tail: ring_tail_ = static_cast<std::uint16_t>(value); break;
+    case reg::time_out_us:
+      time_out_us_ = value >= reg::time_out_min_us && value <= reg::time_out_max_us
+                         ? value
+                         : reg::time_out_default_us;
+      break;
     case reg::queue:
       if (queue_added_ - position_.queue_taken == reg::queue_size) {
         events_ |= reg::event_overflow;

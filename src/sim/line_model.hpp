@@ -23,7 +23,7 @@ class LineModel {
   void write(Word offset, Word value);
 
   bool interrupt() const { return (events_ & irq_mask_) != 0; }
-  /// When the interrupt is next due if no call has to be repeated, or `never`.
+  /// When the interrupt is next due if no call is repeated and no slot stretched, or `never`.
   asi::Time next_interrupt() const;
 
  private:
@@ -45,7 +45,7 @@ class LineModel {
   };
 
   void begin_slot();
-  void finish_transaction();
+  Echo transmit(const Transaction& transaction);
   std::optional<Transaction> next_in_cycle(Position& position) const;
   std::optional<Transaction> next_off_call();
   Transaction table_call(unsigned index, asi::Slot slot) const;
@@ -61,8 +61,12 @@ class LineModel {
   Position position_;
   unsigned sweep_index_ = 0;
   std::optional<Transaction> on_wire_;
+  std::optional<Echo> echo_;  ///< what the core hears, once the slaves have had the request
   std::optional<Transaction> to_repeat_;
   asi::Time slot_start_{};
+  asi::Time slot_time_out_{};
+  asi::Time result_due_{};
+  asi::Time transaction_end_{};  ///< the slot's end without the send pause
   asi::Time next_slot_{};
   asi::Time cycle_start_{};
   asi::Time fed_at_{};
@@ -79,6 +83,7 @@ class LineModel {
   Word irq_mask_ = 0;
   Word watchdog_ms_ = hal::reg::watchdog_default_ms;
   Word send_pause_us_ = 0;
+  Word time_out_us_ = hal::reg::time_out_default_us;
   Word cycles_ = 0;
   Word cycle_time_us_ = 0;
 };

@@ -137,7 +137,8 @@ TEST(Cycle, AShortCycleIsPaddedByPausesOfAtMost500Microseconds) {
   EXPECT_EQ(one.master.cycle_time(), 2 * 654us);
   MasterRig fast({slave("1", "70FF")}, {.min_cycle_time = {}});
   fast.run(200ms);
-  EXPECT_EQ(fast.master.cycle_time(), 2 * 154us);
+  // The inclusion call finds nobody, and waits out the response time-out.
+  EXPECT_EQ(fast.master.cycle_time(), 154us + 162us);
 }
 
 TEST(Cycle, AnOutputGoesOutInItsSlavesNextSlot) {

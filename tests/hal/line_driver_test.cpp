@@ -154,5 +154,60 @@ TEST_F(BrokenCore, MayHaveANewerMinorVersionButMustHaveTheChannel) {
   EXPECT_EQ(second.poll(now).failure, "the line core has no channel 1: it has 1, counted from 0");
 }
 
+/// The model, which can pass for a core of version 1.0.
+class CoreVersion : public testing::Test, public RegisterWindow, public asi::Observer {
+ protected:
+  CoreVersion() { core.cable().plug(slave("1", "70FF")); }
+
+  std::string attach() override { return {}; }
+  std::uint32_t read(std::uint32_t offset) override {
+    EXPECT_FALSE(old && offset == time_out);
+    return old && offset == reg::version ? 0x00010000 : core.read(offset);
+  }
+  void write(std::uint32_t offset, std::uint32_t value) override {
+    EXPECT_FALSE(old && offset == time_out);
+    core.write(offset, value);
+  }
+
+  /// Runs a master on the driver until it has had time to start the circuit.
+  void expect_working(hal::LineDriver& driver) {
+    asi::Master master{driver, *this, {}};
+    for (const asi::Time end = now + 500ms; now < end; now += 1ms) {
+      master.poll(now);
+    }
+    EXPECT_EQ(master.line_failure(), "");
+    EXPECT_EQ(master.image().active, list("1"));
+  }
+
+  static constexpr reg::Word time_out = reg::line_base(0) + reg::time_out_us;
+  static constexpr asi::Time watchdog = hal::LineDriver::default_watchdog;
+  bool old = true;
+  asi::Time now{};
+  sim::CoreModel core{[this] { return now; }};
+};
+
+TEST_F(CoreVersion, OneZeroWorksWithoutItsTimeOutBeingTouched) {
+  hal::LineDriver driver(*this, 0);
+  expect_working(driver);
+  EXPECT_EQ(driver.warning(), "");
+}
+
+TEST_F(CoreVersion, OneZeroRunsWithAWarningIfATimeOutIsConfigured) {
+  hal::LineDriver driver(*this, 0, watchdog, 78us);
+  expect_working(driver);
+  EXPECT_THAT(std::string(driver.warning()), testing::HasSubstr("version 1.0"));
+}
+
+TEST_F(CoreVersion, IsReadAgainAtEachStart) {
+  hal::LineDriver driver(*this, 0, watchdog, 78us);
+  driver.poll(now);
+  for (const bool is_old : {true, false, true}) {
+    old = is_old;
+    driver.start();
+    EXPECT_EQ(driver.warning().empty(), !old);
+  }
+  EXPECT_EQ(core.read(time_out), 78U);
+}
+
 }  // namespace
 }  // namespace asigw::test

@@ -75,11 +75,12 @@ TEST_F(Bus, HoldsReadDataWhileTheNextAddressWaits) {
 TEST_F(Bus, AfterResetTheLinesAreSilentAndTheWatchdogIs100Ms) {
   core.run_to(1ms);
   EXPECT_FALSE(core.interrupt());
-  EXPECT_EQ(core.read(reg::version), 0x00010000U);
+  EXPECT_EQ(core.read(reg::version), 0x00010001U);
   for (unsigned line = 0; line < 2; ++line) {
     for (reg::Word offset = 0; offset <= reg::ring_tail; offset += 4) {
       EXPECT_EQ(core.read(reg::line_base(line) + offset), offset == reg::watchdog_ms ? 100U : 0U);
     }
+    EXPECT_EQ(core.read(reg::line_base(line) + reg::time_out_us), 73U);
     // The table is empty, whatever its RAM holds.
     core.write(reg::line_base(line) + reg::command, reg::command_start);
     core.run_to(core.now() + 500us);

@@ -46,6 +46,9 @@ class LineFixture : public testing::TestWithParam<Target> {
     window.write(reg::line_base(channel) + offset, value);
   }
 
+  /// The response time-out that this target was built with.
+  asi::Time own_time_out() const { return GetParam() == Target::large_core ? 75us : 73us; }
+
   /// The host does nothing meanwhile.
   void run(asi::Time duration) {
     if (rtl) {

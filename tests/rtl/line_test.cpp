@@ -181,7 +181,7 @@ TEST_P(Line, KeepsOnlyTheDocumentedBitsOfEachRegister) {
       {reg::irq_mask, 0x1F0F},     {reg::watchdog_ms, 0xFFFF},
       {reg::send_pause_us, 0x1FF}, {reg::ring_tail, 0xFFFF},
       {reg::ring_head, 0},         {reg::cycles, 0},
-      {reg::table + 4, 0},         {0x02C, 0}};
+      {reg::table + 4, 0},         {0x030, 0}};
   for (const auto& [offset, bits] : widths) {
     write(offset, 0xFFFFFFFF);
     EXPECT_EQ(read(offset), bits) << offset;

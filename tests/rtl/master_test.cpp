@@ -132,7 +132,7 @@ TEST(MasterOnTheCore, ARepeatDoesNotWaitForTheSendPause) {
   ASSERT_EQ(rig.master.cycle_time(), 2 * 654us);
   rig.device("1").drop(1);
   rig.run_until([&] { return rig.master.cycle_time() != 2 * 654us; });
-  EXPECT_EQ(rig.master.cycle_time(), 2 * 654us + 154us);
+  EXPECT_EQ(rig.master.cycle_time(), 2 * 654us + 162us);
 }
 
 }  // namespace

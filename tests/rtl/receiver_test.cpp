@@ -142,15 +142,16 @@ TEST_P(Receiver, IgnoresASpikeUnder750NsButNotAPulseOf1Us) {
   EXPECT_EQ(hear({30us, 30'749ns}), silence);
 }
 
-TEST_P(Receiver, WaitsSixtyMicrosecondsForAResponse) {
-  for (const Nanoseconds pause : {9'000ns, 18'000ns, 30'000ns, 60'250ns}) {
+TEST_P(Receiver, WaitsForAResponseUntilTheTimeOut) {
+  const Nanoseconds limit = own_time_out();
+  for (const Nanoseconds pause : {9'000ns, 18'000ns, 30'000ns, 60'250ns, limit + 250ns}) {
     EXPECT_EQ(hear(manchester("0011001", pause)), 0b0110) << pause.count();
   }
   EXPECT_EQ(hear({}), silence);
 
   // With a send pause, no request runs into the late response.
   driver.set_send_pause(100us);
-  EXPECT_EQ(hear(manchester("0011001", 62us)), silence);
+  EXPECT_EQ(hear(manchester("0011001", limit + 1250ns)), silence);
 }
 
 TEST_P(Receiver, IgnoresTheTransceiversEchoOfTheRequest) {
@@ -161,6 +162,23 @@ TEST_P(Receiver, IgnoresTheTransceiversEchoOfTheRequest) {
   }
 }
 
+TEST_P(Receiver, TakesAPinThatStaysAtTheWrongLevelForSilence) {
+  // As behind an isolator whose cable side has no supply, and whose output then does not read idle.
+  Wire& wire = rtl->wire(channel);
+  wire.responder = [&] { return wire.monitor.requests.empty() ? Waveform{1us} : Waveform{}; };
+  cable().set_faults({.power_failure = true}, now());
+  add("1");
+  EXPECT_EQ(text(next(4)), "D1A- D1A-r D1A- D1A-r");
+
+  // A power failure that began before the core did is reported too.
+  driver.stop();
+  run(1ms);
+  rtl->reset();
+  run(5us);
+  EXPECT_EQ(read(reg::status), reg::fault_power);
+  EXPECT_EQ(read(reg::events), reg::fault_power);
+}
+
 TEST_P(Receiver, CannotHoldUpTheOffCallsByChattering) {
   add("1");
   add("2");
@@ -169,7 +187,7 @@ TEST_P(Receiver, CannotHoldUpTheOffCallsByChattering) {
     return wire.monitor.requests.empty() ? manchester(std::string(200, '0'), 16us) : Waveform{};
   };
   driver.stop();
-  run(154us + 4 * 201us);
+  run(154us + 4 * (141us + own_time_out()));
   EXPECT_TRUE(poll().stopped);
   EXPECT_EQ(wire.monitor.requests.size(), 4U);
   // The core has talked over the chatter, and the monitor must have noticed.

@@ -46,14 +46,14 @@ TEST_P(OnTheWire, ThirtyOneSlavesAndAnInclusionCallTakeLessThan5Ms) {
   ask_io_code("0", asi::Slot::inclusion);
   next(33);
   EXPECT_EQ(requests().at(32).bits, requests().at(0).bits);
-  EXPECT_NEAR(distance(0, 32), 32 * 154, 0.1);
+  EXPECT_NEAR(distance(0, 32), 31 * 154 + 89 + static_cast<double>(own_time_out().count()), 0.1);
 }
 
 TEST_P(OnTheWire, ALateResponseStretchesItsSlotAndTheSendPauseComesOnTop) {
   add("1");
   for (const int send_pause : {0, 1, 500}) {
     driver.set_send_pause(asi::Time(send_pause));
-    for (const int master_pause : {16, 30, 60}) {
+    for (const int master_pause : {16, 30, 60, 73}) {
       rtl->wire(channel).master_pause = asi::Time(master_pause);
       next(4);
       const double slot = distance(requests().size() - 2, requests().size() - 1) - send_pause;
