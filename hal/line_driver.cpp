@@ -117,7 +117,8 @@ asi::LineStatus LineDriver::poll(asi::Time now) {
   if (!ring_valid_ || (is_active(state) && !is_active(read(reg::status)))) {
     head_ = tail_;
   }
-  const asi::LineStatus status{.stopped = !is_active(state) || ring_broken,
+  const asi::LineStatus status{.warning = warning_,
+                               .stopped = !is_active(state) || ring_broken,
                                .watchdog_expired = (events & reg::event_watchdog) != 0,
                                .results_lost = (events & reg::event_overflow) != 0,
                                .faults = decode_faults((state | events) & all_faults),

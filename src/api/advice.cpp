@@ -34,7 +34,13 @@ class FaultList {
 
   nlohmann::json take() {
     add_line_faults();
-    const asi::SlaveList undriven = master_.undriven();
+    for (const asi::SlaveAddress address : master_.image().garbled) {
+      add("There is probably a duplicate at " + address.to_string() +
+              ": its codes are garbled again and again.",
+          "Disconnect the slaves with this address one by one, and give all but one a free "
+          "address.");
+      faults_.back()["slave"] = address.to_string();
+    }
     if (master_.phase() == asi::Phase::normal) {
       const bool commissioned =
           master_.projection().is_protected() || !master_.projection().projected.empty();
@@ -42,7 +48,8 @@ class FaultList {
         add("This circuit is not commissioned.",
             "Give each slave its address, and then run the quick setup.");
       }
-      for (const asi::SlaveAddress address : master_.verdict().errors) {
+      for (const asi::SlaveAddress address :
+           master_.verdict().mismatches - master_.image().garbled) {
         add_configuration_error(address, commissioned);
       }
     }
@@ -50,9 +57,11 @@ class FaultList {
       add(address, "reports a peripheral fault.",
           "Check its sensors and actuators for a short circuit, and its auxiliary supply.");
     }
-    for (const asi::SlaveAddress address : undriven) {
+    for (const asi::SlaveAddress address : master_.verdict().undriven) {
       add(address, "is not driven, because its wire coding is partly guessed.",
-          "Set provisional_codings to try it, with the machine made safe.");
+          "Check it on a bench, then add \"" +
+              asi::ProvisionalCodings::name_for(master_.image().profiles[address]) +
+              "\" to this circuit's provisional_codings.");
     }
     if (program_.state == gateway::ControlState::failed && circuit_.number() == 1) {
       add("The control program has failed: " + program_.reason + ".",
@@ -88,7 +97,11 @@ class FaultList {
   void add_line_faults() {
     if (master_.phase() == asi::Phase::offline && master_.settled()) {
       add("The circuit is offline: " + circuit_.offline_reason() + ".", offline_advice());
-    } else if (master_.phase() == asi::Phase::detection && master_.settled()) {
+    } else if (!master_.awaited().empty()) {
+      add("These slaves of the LOS have not started yet: " + master_.awaited().to_string() + ".",
+          "Outputs stay off meanwhile. If they need longer than they get, raise start_up_ms.");
+    } else if (master_.phase() == asi::Phase::detection && master_.settled() &&
+               master_.image().garbled.empty()) {
       add("No slave answers.",
           "Check the cable, its polarity, and that the supply is an AS-i supply.");
     }

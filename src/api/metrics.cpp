@@ -62,12 +62,16 @@ constexpr std::array<Metric<>, 12> circuit_metrics = {{
     {"noise_bursts_total", "Bursts of noise.", total<&asi::Counters::noise_bursts>},
 }};
 
-constexpr std::array<Metric<asi::SlaveAddress>, 4> slave_metrics = {{
+constexpr std::array<Metric<asi::SlaveAddress>, 6> slave_metrics = {{
     {"slave_active", "1 while the slave exchanges data.", listed<&asi::Image::active>},
     {"slave_peripheral_fault", "1 while the slave reports a peripheral fault.",
      listed<&asi::Image::peripheral_faults>},
     {"slave_failed_calls_total", "Data calls without a valid answer.",
      slave_total<&asi::Counters::failed_calls>},
+    {"slave_silent_calls_total", "Failed data calls that got no answer.",
+     slave_total<&asi::Counters::silent_calls>},
+    {"slave_corrupt_calls_total", "Failed data calls that got an unreadable answer.",
+     slave_total<&asi::Counters::corrupt_calls>},
     {"slave_configuration_errors_total", "Configuration errors at this address.",
      slave_total<&asi::Counters::configuration_errors>},
 }};

@@ -70,12 +70,14 @@ json describe_slave(const asi::Master& master, const asi::Counters& counters,
   slave["outputs"] = image.outputs[address];
   slave["analog_inputs"] = channels(master.words().inputs, layout.inputs);
   slave["analog_outputs"] = channels(master.words().outputs, layout.outputs);
-  slave["undriven"] = master.undriven().has(address);
+  slave["undriven"] = master.verdict().undriven.has(address);
   slave["released"] = image.released.has(address);
   slave["parameter"] = image.parameters[address];
   slave["permanent_parameter"] = projection.parameters[address];
   slave["peripheral_fault"] = image.peripheral_faults.has(address);
   slave["failed_calls"] = counters.failed_calls[address];
+  slave["silent"] = counters.silent_calls[address];
+  slave["corrupt"] = counters.corrupt_calls[address];
   slave["configuration_errors"] = counters.configuration_errors[address];
   return slave;
 }
@@ -123,7 +125,8 @@ json describe_circuit(const workshop::Workshop& workshop, const gateway::Circuit
                  {"lpf", store::encode_list(image.peripheral_faults)},
                  {"los", store::encode_list(projection.offline_on_error)},
                  {"delta", store::encode_list(master.delta())},
-                 {"duplicates", store::encode_list(master.verdict().duplicates)}};
+                 {"duplicates", store::encode_list(master.verdict().duplicates)},
+                 {"probable_duplicates", store::encode_list(image.garbled)}};
   result["slaves"] = std::move(slaves);
   return result;
 }

@@ -3,24 +3,39 @@
 #include <utility>
 
 namespace asigw::asi {
+namespace {
+
+/// A late host lets a slave's watchdog lock it again in the middle of its admission.
+constexpr int max_restarts = 2;
+
+}  // namespace
 
 void DataExchange::clear() {
   for (const SlaveAddress address : polled_) {
     transfers_.stop(address);
   }
   slaves_ = {};
-  polled_ = needing_host_ = notifying_ = {};
+  polled_ = needing_host_ = notifying_ = deferred_ = {};
+  passed_ = 0;
   enabled_ = !held_off_;
 }
 
-void DataExchange::add(SlaveAddress address) {
+void DataExchange::admit(SlaveAddress address, const Identity& identity) {
   Slave& slave = slaves_[address];
-  slave = {.entry = slave.entry};
-  slave.entry.off_call = transfers_.off_call_for(address);
+  slave = {.entry = slave.entry, .admission = {address, identity}};
+  slave.entry.off_call = transfers_.off_call_for(address, identity.profile);
   keeper_.expect(address, slave.entry.off_call);
   polled_.set(address);
-  enter(address, enabled_ ? Stage::exchanging : Stage::idle);
+  enter(address, Stage::admitting);
   place_interrupt();
+}
+
+bool DataExchange::reads_codes_again(SlaveAddress address) {
+  if (slaves_[address].stage == Stage::admitting) {
+    slaves_[address].admission.read_again();
+    refresh({address});
+  }
+  return slaves_[address].stage != Stage::exchanging;
 }
 
 void DataExchange::remove(SlaveAddress address) {
@@ -34,7 +49,12 @@ void DataExchange::remove(SlaveAddress address) {
 }
 
 void DataExchange::enter(SlaveAddress address, Stage stage) {
-  slaves_[address].stage = stage;
+  Slave& slave = slaves_[address];
+  slave.stage = stage;
+  if (stage == Stage::admitting) {
+    slave.admission.restart();
+    slave.restarts = 0;
+  }
   refresh((stage == Stage::exchanging ? transfers_.start(address) : transfers_.stop(address)) |
           SlaveList{address});
 }
@@ -51,16 +71,35 @@ void DataExchange::refresh(SlaveList addresses) {
   for (SlaveList rest = addresses & polled_; !rest.empty(); rest.reset(rest.back())) {
     const SlaveAddress address = rest.back();
     const Slave& slave = slaves_[address];
-    needing_host_.set(address, slave.stage == Stage::exchanging && transfers_.needs_host(address));
+    const bool admitting = slave.stage == Stage::admitting;
+    deferred_.reset(address);
+    needing_host_.set(
+        address, admitting || (slave.stage == Stage::exchanging && transfers_.needs_host(address)));
     write(address, {.call = call_for(address),
                     .off_call = slave.entry.off_call,
                     .enabled = true,
-                    .armed = true,
+                    .armed = !admitting || slave.admission.may_get_data(),
                     .notify = notifying_.has(address)});
   }
   if (needed != needing_host_) {
     place_interrupt();
   }
+}
+
+/// The line takes each entry when its turn comes. If those that it has yet to reach were written at
+/// once, they would go out a cycle before the others.
+void DataExchange::outputs_written(SlaveAddress address) {
+  if (synchronous_ && polled_.has(address) && address.number() > passed_) {
+    deferred_.set(address);
+  } else {
+    refresh({address});
+  }
+}
+
+void DataExchange::follow_cycle(SlaveAddress address) {
+  refresh(deferred_ & SlaveList{address, address.sibling()});
+  // The next cycle may begin at any moment once the last slave has been called.
+  passed_ = address.number() < numbers_of(polled_).back().number() ? address.number() : 0;
 }
 
 /// The host wakes at the end of each cycle, which leaves it little time for the first slaves of the
@@ -70,7 +109,7 @@ void DataExchange::place_interrupt() {
   for (int excess = first_half.size() / 2; excess > 0; --excess) {
     first_half.reset(first_half.back());
   }
-  const bool needed = !(numbers_of(needing_host_) & first_half).empty();
+  const bool needed = !(numbers_of(synchronous_ ? polled_ : needing_host_) & first_half).empty();
   const SlaveList wanted =
       needed ? SlaveList{first_half.back(), first_half.back().sibling()} : SlaveList{};
   const SlaveList before = std::exchange(notifying_, wanted);
@@ -93,9 +132,10 @@ Request DataExchange::call_for(SlaveAddress address) const {
     case Stage::exchanging: return transfers_.call(address);
     case Stage::clearing: return slaves_[address].entry.off_call;
     case Stage::idle: return call::command(address, Command::read_id);
-    case Stage::unlocking: break;
+    case Stage::admitting:
+    case Stage::waiting: break;
   }
-  return parameter_call(address, image_.profiles[address], image_.parameters[address]);
+  return slaves_[address].admission.call(image_.parameters[address]);
 }
 
 void DataExchange::set_enabled(bool enabled, bool held) {
@@ -103,11 +143,15 @@ void DataExchange::set_enabled(bool enabled, bool held) {
   if (std::exchange(enabled_, enabled) == enabled) {
     return;
   }
-  for (const SlaveAddress address : polled_) {
-    // A slave that may be locked would not answer a data call, and has no outputs on.
-    const bool on = slaves_[address].stage == Stage::exchanging || keeper_.driving().has(address);
-    const Stage off = on ? Stage::clearing : Stage::idle;
-    enter(address, enabled ? Stage::unlocking : off);
+  for (const SlaveAddress address : polled_& image_.active) {
+    const Stage stage = slaves_[address].stage;
+    if (enabled && stage == Stage::idle) {
+      enter(address, Stage::admitting);
+    } else if (!enabled && stage != Stage::waiting) {
+      // A slave that may be locked would not answer a data call, and has no outputs on.
+      const bool on = stage == Stage::exchanging || keeper_.driving().has(address);
+      enter(address, on ? Stage::clearing : Stage::idle);
+    }
   }
 }
 
@@ -116,8 +160,14 @@ DataExchange::Health DataExchange::on_result(const Result& result, bool gaps) {
     return Health::fine;
   }
   Slave& slave = slaves_[result.address];
+  if (synchronous_) {
+    follow_cycle(result.address);
+  }
   if (std::exchange(slave.collided, result.collision) && result.collision) {
     return Health::collision;
+  }
+  if (slave.stage == Stage::admitting || slave.stage == Stage::waiting) {
+    return on_admission_result(result, gaps);
   }
   // Results come late: the answer that ended its clearing may be older than a call with outputs.
   if (slave.stage == Stage::idle && keeper_.driving().has(result.address)) {
@@ -136,7 +186,54 @@ DataExchange::Health DataExchange::on_result(const Result& result, bool gaps) {
     on_reply(result);
     interrupt_if(gaps);
   }
-  return failed_cycle && ++slave.failed_cycles == cycles_to_lose ? Health::lost : Health::fine;
+  return failed_cycle ? count_failed_cycle(result.address) : Health::fine;
+}
+
+DataExchange::Health DataExchange::count_failed_cycle(SlaveAddress address) {
+  Slave& slave = slaves_[address];
+  // Without data calls its watchdog resets it, and it is deaf for as many cycles as that takes.
+  const int deaf =
+      slave.stage == Stage::exchanging ? 0 : cycles_after_reset / (calls_per_cycle() + 1);
+  return ++slave.failed_cycles >= cycles_to_lose + deaf ? Health::lost : Health::fine;
+}
+
+DataExchange::Health DataExchange::on_admission_result(const Result& result, bool gaps) {
+  const SlaveAddress address = result.address;
+  Slave& slave = slaves_[address];
+  if (slave.stage == Stage::waiting) {
+    slave.failed_cycles = result.ok() ? 0 : slave.failed_cycles;
+    const bool failed = slave.admission.on_result(result) == Admission::News::failed;
+    return failed ? count_failed_cycle(address) : Health::fine;
+  }
+  if (gaps) {
+    slave.admission.restart();
+  }
+  switch (slave.admission.on_result(result)) {
+    case Admission::News::stranger: return Health::stranger;
+    case Admission::News::neighbour: return Health::neighbour;
+    case Admission::News::admitted:
+      slave.failed_cycles = 0;
+      enter(address, image_.joining.has(address) ? Stage::waiting : Stage::exchanging);
+      return image_.joining.has(address) ? Health::admitted : Health::fine;
+    case Admission::News::failed:
+      if (count_failed_cycle(address) == Health::lost) {
+        if (!result.request.is_data() || ++slave.restarts > max_restarts) {
+          return Health::lost;
+        }
+        slave.admission.restart();
+        slave.failed_cycles = 0;
+      }
+      break;
+    case Admission::News::none:
+      if (result.ok()) {
+        // Its clearing may have ended with a reset, which the line has sent more than once.
+        slave.failed_cycles =
+            result.request == call::command(address, Command::reset) ? -cycles_after_reset : 0;
+      }
+      break;
+  }
+  refresh({address});
+  return Health::fine;
 }
 
 void DataExchange::on_reply(const Result& result) {
@@ -147,8 +244,8 @@ void DataExchange::on_reply(const Result& result) {
     if (!(members & needing_host_).empty()) {
       refresh(members);
     }
-  } else if (slave.stage != Stage::idle && result.request == slave.entry.call) {
-    enter(result.address, slave.stage == Stage::clearing ? Stage::idle : Stage::exchanging);
+  } else if (slave.stage == Stage::clearing && result.request == slave.entry.call) {
+    enter(result.address, enabled_ ? Stage::admitting : Stage::idle);
   }
 }
 

@@ -5,7 +5,7 @@ namespace asigw::asi {
 std::uint16_t execution_flags(Phase phase, const Projection& projection, const Verdict& verdict,
                               SlaveList peripheral_faults, const LineFaults& faults) {
   const bool normal = phase == Phase::normal;
-  const SlaveList strangers = (verdict.errors - verdict.missing) & SlaveList::operating();
+  const SlaveList strangers = (verdict.mismatches - verdict.missing) & SlaveList::operating();
   const bool assign = projection.is_protected() && projection.auto_address && strangers.empty();
 
   std::uint16_t flags = 0;

@@ -17,9 +17,12 @@ struct Image {
 
   SlaveList detected;           ///< LDS
   SlaveList active;             ///< LAS
+  SlaveList joining;            ///< on their way into the LAS
+  SlaveList legacy;             ///< of the LDS: built to specification 2.0
   SlaveList peripheral_faults;  ///< LPF
   SlaveList released;           ///< safety slaves with both channels open
   SlaveList collisions;         ///< addresses at which several slaves answer at once
+  SlaveList garbled;            ///< where that is probable, for want of a collision detector
 
   /// Addresses that more than one slave obeys: the collisions, and each B slave together with a
   /// standard slave of the same number, which would take the B slave's data for its own.
@@ -41,7 +44,9 @@ struct Image {
 
 /// Totals since the master was made. Nothing resets them: each reader keeps its own baseline.
 struct Counters {
-  PerSlave<std::uint64_t> failed_calls;  ///< data calls, first tries and repeats alike
+  PerSlave<std::uint64_t> failed_calls;   ///< data calls, first tries and repeats alike
+  PerSlave<std::uint64_t> silent_calls;   ///< those of them that got no answer
+  PerSlave<std::uint64_t> corrupt_calls;  ///< and those that got an unreadable one
   PerSlave<std::uint64_t> configuration_errors;
   std::uint64_t power_failures = 0;
   std::uint64_t earth_faults = 0;

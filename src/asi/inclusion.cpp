@@ -2,13 +2,13 @@
 
 #include <utility>
 
-#include "asi/transfer/kind.hpp"
-
 namespace asigw::asi {
 namespace {
 
 /// One lost telegram must not change a list or turn a slave's ID1 into F.
 constexpr int patient = 3;
+/// Each of them makes a round of the scan four calls longer.
+constexpr int doubts_per_round = 2;
 
 }  // namespace
 
@@ -34,7 +34,7 @@ void Inclusion::restart(SlaveAddress address, Step step, int tries) {
 }
 
 void Inclusion::examine(SlaveList addresses) {
-  for (const SlaveAddress address : addresses - image_.active - resetting_) {
+  for (const SlaveAddress address : addresses - image_.active - image_.joining - resetting_) {
     restart(address, keeper_.driving().has(address) ? Step::reset : Step::read_io, patient);
   }
 }
@@ -44,12 +44,22 @@ void Inclusion::reset_slave(SlaveAddress address) {
   restart(address, Step::reset, patient);
 }
 
-void Inclusion::activate(SlaveAddress address) { begin(address, Step::parameter, patient); }
-
 void Inclusion::hold(SlaveList addresses) {
   held_ = addresses;
   outdated_ |= in_flight_ & addresses;
   under_way_ -= addresses - resetting_;
+}
+
+/// A second slave at an active address is locked, and has the same status. Without a collision
+/// detector only its codes give it away.
+void Inclusion::doubt_in_turn() {
+  for (int n = std::min(image_.active.size(), doubts_per_round); n > 0;) {
+    doubt_cursor_ = SlaveAddress(doubt_cursor_.index() + 1);
+    if (image_.active.has(doubt_cursor_)) {
+      recheck_.doubt(doubt_cursor_);
+      --n;
+    }
+  }
 }
 
 SlaveAddress Inclusion::scan_next() {
@@ -60,11 +70,18 @@ SlaveAddress Inclusion::scan_next() {
       return *doubted;
     }
   }
+  SlaveList free = SlaveList::possible() - held_ - in_flight_ - image_.joining;
+  // A call must go out, for its result is what wakes the host.
+  const bool only_joining = free.empty();
+  free = only_joining ? image_.joining : free;
   do {
     cursor_ = SlaveAddress(cursor_.index() + 1);
-  } while (!SlaveList::possible().has(cursor_) || (held_ | in_flight_).has(cursor_));
+    if (cursor_.index() == 0) {
+      doubt_in_turn();
+    }
+  } while (!free.has(cursor_));
 
-  if (image_.active.has(cursor_)) {
+  if (image_.active.has(cursor_) || only_joining) {
     begin(cursor_, Step::read_status, 1);
   } else {
     const bool known = (image_.detected | image_.collisions).has(cursor_);
@@ -88,7 +105,6 @@ std::optional<QueuedCall> Inclusion::next_call(bool scan) {
 }
 
 Request Inclusion::request_for(SlaveAddress address) const {
-  const Profile& profile = probes_[address].profile;
   switch (probes_[address].step) {
     case Step::reset: return call::command(address, Command::reset);
     case Step::read_io:
@@ -96,8 +112,6 @@ Request Inclusion::request_for(SlaveAddress address) const {
     case Step::read_id: return call::command(address, Command::read_id);
     case Step::read_id1: return call::command(address, Command::read_id1);
     case Step::read_id2: return call::command(address, Command::read_id2);
-    case Step::parameter: return parameter_call(address, profile, image_.parameters[address]);
-    case Step::data: return call::data(address, profile.extended(), 0);
     case Step::recheck: return recheck_.request();
     case Step::read_status: break;
   }
@@ -129,6 +143,10 @@ std::optional<Finding> Inclusion::on_result(const Result& result) {
   if (result.ok()) {
     return on_reply(address, result.reply);
   }
+  // The scan asks a vacant address only once, but this one is not vacant.
+  if (probe.step == Step::read_io && probe.always_silent && result.heard()) {
+    probe.tries_left = std::max(probe.tries_left, patient);
+  }
   probe.always_silent = probe.always_silent && !result.heard();
   return --probe.tries_left > 0 ? std::nullopt : on_failure(address);
 }
@@ -157,12 +175,6 @@ std::optional<Finding> Inclusion::on_reply(SlaveAddress address, std::uint8_t re
       probe.profile.id2 = reply;
       return finish(address, Finding::Kind::identified);
     case Step::confirm: return finish(address, Finding::Kind::identified);
-    case Step::parameter: begin(address, Step::data, patient); break;
-    case Step::data: {
-      Finding finding = finish(address, Finding::Kind::activated);
-      finding.inputs = reply;
-      return finding;
-    }
     case Step::read_status: {
       Finding finding = finish(address, Finding::Kind::status);
       finding.peripheral_fault = !probe.legacy && (reply & status::peripheral_fault) != 0;
@@ -196,7 +208,7 @@ std::optional<Finding> Inclusion::on_failure(SlaveAddress address) {
 
 Finding Inclusion::finish(SlaveAddress address, Finding::Kind kind) {
   under_way_.reset(address);
-  return {kind, address, probes_[address].profile};
+  return {kind, address, probes_[address].profile, false, probes_[address].legacy};
 }
 
 }  // namespace asigw::asi

@@ -15,7 +15,6 @@ struct Finding {
   enum class Kind : std::uint8_t {
     absent,      ///< nothing usable answers there
     identified,  ///< all four codes were read
-    activated,   ///< it took its parameter and a data call
     collision,   ///< several slaves answer there
     status,      ///< an active slave reported its status
     swapped,     ///< an active slave is not the one that was identified
@@ -25,11 +24,11 @@ struct Finding {
   SlaveAddress address;
   Profile profile;
   bool peripheral_fault = false;
-  std::uint8_t inputs = 0;  ///< the answer to the first data call
+  bool legacy = false;
 };
 
-/// Finds, identifies and activates slaves, one call at a time for each address. The detection and
-/// activation phases use it too, with many addresses under way at once.
+/// Finds and identifies slaves, one call at a time for each address. The detection phase uses it
+/// too, with many addresses under way at once.
 class Inclusion {
  public:
   Inclusion(const Image& image, OffKeeper& keeper) : image_(image), keeper_(keeper) {}
@@ -41,8 +40,6 @@ class Inclusion {
   /// Resets a slave that has left data exchange, so that its outputs go off, then examines it.
   /// Until it has acknowledged that, the scan resets it again in each round.
   void reset_slave(SlaveAddress address);
-  /// Sends the parameter and a first data call to a slave that has just been identified.
-  void activate(SlaveAddress address);
   /// Has the codes of a slave that has been sent a parameter read again, while it is active.
   void doubt(SlaveAddress address) { recheck_.doubt(address); }
   /// Leaves these addresses alone, and no others, and forgets what was under way there.
@@ -63,8 +60,6 @@ class Inclusion {
     read_id1,
     read_id2,
     confirm,
-    parameter,
-    data,
     read_status,
     recheck
   };
@@ -81,6 +76,7 @@ class Inclusion {
   void begin(SlaveAddress address, Step step, int tries);
   void restart(SlaveAddress address, Step step, int tries);
   SlaveAddress scan_next();
+  void doubt_in_turn();
   Request request_for(SlaveAddress address) const;
   std::optional<Finding> on_reply(SlaveAddress address, std::uint8_t reply);
   std::optional<Finding> on_failure(SlaveAddress address);
@@ -95,6 +91,7 @@ class Inclusion {
   SlaveList outdated_;  ///< in flight, but the answer is no longer wanted
   SlaveList held_;
   SlaveAddress cursor_;
+  SlaveAddress doubt_cursor_;
   Recheck recheck_;
   bool recheck_turn_ = false;
 };

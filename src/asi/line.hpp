@@ -69,8 +69,9 @@ struct LineFaults {
 };
 
 struct LineStatus {
-  std::string_view failure;       ///< why the line is unusable, or empty; valid until the next poll
-  bool stopped = true;            ///< silent, with the off calls sent
+  std::string_view failure;  ///< why the line is unusable, or empty; valid until the next poll
+  std::string_view warning;  ///< a constant text about a setting that it cannot follow, or empty
+  bool stopped = true;       ///< silent, with the off calls sent
   bool watchdog_expired = false;  ///< it has stopped itself since the last poll
   bool results_lost = false;      ///< table results were dropped since the last poll
   LineFaults faults;              ///< present now, or at any time since the last poll

@@ -18,7 +18,7 @@ void Management::advance() {
     if (!outcome_) {
       inclusion_.hold(operation.disturbs());
       take(operation.start(host_));
-    } else if ((inclusion_.under_way() & operation.disturbs()).empty()) {
+    } else if (((inclusion_.under_way() | host_.image().joining) & operation.disturbs()).empty()) {
       const Completion done = std::move(jobs_.front().done);
       jobs_.pop_front();
       done(*std::exchange(outcome_, std::nullopt));
@@ -51,13 +51,17 @@ void Management::on_result(const Result& result) {
   }
 }
 
-void Management::abort() {
-  call_.reset();
+std::unique_ptr<Operation> Management::abort() {
+  Operation::Remains remains;
+  if (std::exchange(call_, std::nullopt)) {
+    remains = jobs_.front().operation->interrupt();
+  }
   // An operation that has done its work keeps its outcome, though the lists were not yet true.
-  Outcome outcome = std::exchange(outcome_, std::nullopt).value_or(Outcome{Code::failed});
+  Outcome outcome = std::exchange(outcome_, std::nullopt).value_or(remains.outcome);
   for (const Job& job : std::exchange(jobs_, {})) {
     job.done(std::exchange(outcome, {Code::failed}));
   }
+  return std::move(remains.sequel);
 }
 
 }  // namespace asigw::asi

@@ -22,8 +22,8 @@ class Management {
   void on_result(const Result& result);
   /// Completes what has finished and starts what is next.
   void advance();
-  /// Fails every operation.
-  void abort();
+  /// Fails every operation. Gives the sequel of the one that was running, if it has one.
+  std::unique_ptr<Operation> abort();
 
   bool idle() const { return jobs_.empty(); }
 

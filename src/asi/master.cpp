@@ -22,7 +22,13 @@ Master::Master(Line& line, Observer& observer, const Projection& projection, Mas
 }
 
 void Master::poll(Time now) {
+  now_ = now;
   take_status(line_.poll(now));
+  if (faults_.power_failure || !line_failure_.empty()) {
+    powered_at_.reset();
+  } else if (!powered_at_) {
+    powered_at_ = now;
+  }
   while (const auto result = line_.next_result()) {
     keeper_.on_result(*result);
     if (phase_ != Phase::offline) {
@@ -40,7 +46,7 @@ void Master::poll(Time now) {
     run_detection(now);
   }
   if (phase_ == Phase::activation) {
-    run_activation(now);
+    run_activation();
   }
   if (phase_ == Phase::normal) {
     run_normal_operation();
@@ -56,6 +62,9 @@ void Master::take_status(const LineStatus& status) {
   if (line_failure_ != status.failure) {
     line_failure_ = status.failure;
     hold_offline(OfflineCause::line_failure, !line_failure_.empty());
+  }
+  if (std::exchange(line_warning_, status.warning) != status.warning && !status.warning.empty()) {
+    observer_.line_warned(status.warning);
   }
   if (faults_ != status.faults) {
     const LineFaults before = std::exchange(faults_, status.faults);
@@ -100,7 +109,8 @@ void Master::go_offline(OfflineCause cause) {
     transfers_.clear_outputs();
     image_ = {};
     reported_ = {};
-    reported_undriven_ = {};
+    duplicates_ = {};
+    zero_checked_ = false;
   }
   load_permanent_parameters();
   transfers_.preset_substitutes();
@@ -109,7 +119,16 @@ void Master::go_offline(OfflineCause cause) {
     offline_cause_ = cause;
     observer_.went_offline(cause);
   }
-  management_.abort();
+  if (auto sequel = management_.abort()) {
+    sequel_ = std::move(sequel);
+  }
+}
+
+void Master::spare(SlaveAddress address, Time until) {
+  // The off call of an earlier slave at that address may be a reset.
+  exchange_.disarm(address);
+  spared_ = address;
+  spared_until_ = until;
 }
 
 SlaveList Master::to_reset_offline() const {
@@ -126,13 +145,15 @@ SlaveList Master::to_reset_offline() const {
 }
 
 void Master::run_offline(Time now) {
-  keeper_.reset_slaves(to_reset_offline(), line_stopped_, now);
+  const bool sparing = now < spared_until_;
+  keeper_.reset_slaves(to_reset_offline() - (sparing ? SlaveList{spared_} : SlaveList{}),
+                       line_stopped_, now);
   line_stopped_ = line_stopped_ && !keeper_.resetting();
   if (holds_.any()) {
     offline_cause_ = static_cast<OfflineCause>(std::countr_zero(holds_.to_ulong()));
     return;
   }
-  if (!line_stopped_) {
+  if (!line_stopped_ || sparing) {
     return;
   }
   keeper_.forget_schedule();
@@ -146,7 +167,7 @@ void Master::run_offline(Time now) {
   slaves_ready_at_.reset();
   detection_passes_ = 0;
   looked_again_ = false;
-  culprits_ = {};
+  culprits_ = awaited_ = {};
   phase_ = Phase::detection;
 }
 
@@ -160,13 +181,17 @@ void Master::run_detection(Time now) {
   if (inclusion_.under_way().empty()) {
     has_detected_ = has_detected_ || detection_passes_ > 0;
     if (!(image_.detected | image_.collisions).empty()) {
-      phase_ = Phase::activation;
       set_send_pause({});
-      for (const SlaveAddress address : image_.detected - image_.active) {
+      if (look_again(now)) {
+        return;
+      }
+      phase_ = Phase::activation;
+      for (const SlaveAddress address : image_.detected) {
         if (may_activate(address, image_.profiles[address])) {
-          activate(address, image_.profiles[address]);
+          activate(address, {image_.profiles[address], image_.legacy.has(address)});
         }
       }
+      activating_ = image_.joining;
       return;
     }
     if (detection_passes_ == 1) {
@@ -179,17 +204,30 @@ void Master::run_detection(Time now) {
   queue_inclusion_calls(Line::queue_depth, false);
 }
 
-void Master::run_activation(Time now) {
-  if (!inclusion_.under_way().empty()) {
-    queue_inclusion_calls(Line::queue_depth, false);
-    return;
+bool Master::look_again(Time now) {
+  const SlaveList offline_on_error =
+      projection_.is_protected() ? projection_.offline_on_error : SlaveList{};
+  const SlaveList late = verdict_.missing & offline_on_error;
+  const bool wrong = !((verdict_.mismatches - late) & offline_on_error).empty();
+  if (!late.empty() && !wrong && now - powered_at_.value_or(now) < options_.start_up_time) {
+    if (std::exchange(awaited_, late).empty()) {
+      observer_.awaiting(late);
+    }
+    inclusion_.examine(SlaveList::possible() - image_.detected);
+  } else if (!verdict_.missing.empty() && !std::exchange(looked_again_, true)) {
+    // A 2.0 slave does not know the broadcast, and may just have been reset by its own watchdog.
+    inclusion_.examine(verdict_.missing);
+  } else {
+    return false;
   }
-  // A 2.0 slave does not know the broadcast, and may just have been reset by its own watchdog.
-  if (const SlaveList missing = projection_.projected - image_.detected;
-      !missing.empty() && !std::exchange(looked_again_, true)) {
-    phase_ = Phase::detection;
-    slaves_ready_at_ = now + reset_recovery;
-    inclusion_.examine(missing);
+  slaves_ready_at_ = now + reset_recovery;
+  return true;
+}
+
+void Master::run_activation() {
+  activating_ = activating_ & image_.joining;
+  if (!activating_.empty()) {
+    queue_inclusion_calls(1, true);
     return;
   }
   phase_ = Phase::normal;
@@ -197,10 +235,24 @@ void Master::run_activation(Time now) {
   judge();
   if (phase_ == Phase::normal) {
     for (const SlaveAddress address : image_.active) {
-      exchange_.add(address);
+      show_first_inputs(address);
+      exchange_.release(address);
     }
     observer_.entered_normal_operation();
+    seek_moved_slave();
   }
+}
+
+void Master::seek_moved_slave() {
+  if (!sequel_) {
+    return;
+  }
+  management_.submit(std::move(sequel_), [this](const Outcome& outcome) {
+    // Otherwise it has been interrupted in its turn, and has a sequel of its own.
+    if (phase_ == Phase::normal) {
+      observer_.moved_slave_sought(outcome);
+    }
+  });
 }
 
 void Master::run_normal_operation() {

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "asi/data_exchange.hpp"
+#include "asi/duplicate_watch.hpp"
 #include "asi/flags.hpp"
 #include "asi/inclusion.hpp"
 #include "asi/management.hpp"
@@ -20,6 +21,10 @@ struct MasterOptions {
   /// some safe-output modules need it.
   Time min_cycle_time{3'000};
   TransferOptions transfers;
+  /// After a start or a power failure, a slave of the LOS is awaited for this long.
+  Time start_up_time = std::chrono::seconds(1);
+  /// For slaves in synchronous I/O mode: a write goes out whole in one cycle, up to a cycle later.
+  bool synchronous_outputs = false;
 };
 
 /// The execution control of one circuit: its phases, and who may exchange data.
@@ -36,7 +41,7 @@ class Master final : private OperationHost {
 
   const Image& image() const override { return image_; }
   const WordImage& words() const { return transfers_.words(); }
-  const Projection& projection() const { return projection_; }
+  const Projection& projection() const override { return projection_; }
   const Counters& counters() const { return counters_; }
   const Verdict& verdict() const { return verdict_; }
   const LineFaults& line_faults() const { return faults_; }
@@ -47,10 +52,12 @@ class Master final : private OperationHost {
   const std::string& line_failure() const { return line_failure_; }
   /// The LOS addresses whose errors took the circuit offline.
   SlaveList offline_culprits() const { return culprits_; }
+  /// The slaves of the LOS that hold up the start because they may only be slow.
+  SlaveList awaited() const { return phase_ == Phase::detection ? awaited_ : SlaveList{}; }
   /// False while it is on its way to normal operation and may yet get there by itself.
   bool settled() const;
   /// Offline, and every slave has acknowledged being off, or the line cannot send anything.
-  bool silent() const { return phase_ == Phase::offline && line_stopped_; }
+  bool silent() const { return phase_ == Phase::offline && line_stopped_ && now_ >= spared_until_; }
   /// Slaves that have been sent outputs since they last acknowledged being off.
   SlaveList driving() const { return keeper_.driving(); }
   Time cycle_time() const { return phase_ == Phase::normal ? cycle_time_ : Time{}; }
@@ -92,32 +99,37 @@ class Master final : private OperationHost {
   void submit(SlaveAddress address, Job job, JobCompletion done) {
     transfers_.submit(address, std::move(job), std::move(done));
   }
-  /// Detected slaves that stay inactive because they need a provisional coding.
-  SlaveList undriven() const;
 
  private:
   Request off_call_for(SlaveAddress address) const override {
-    return transfers_.off_call_for(address);
+    return transfers_.off_call_for(address, image_.profiles[address]);
   }
   OffKeeper& off_keeper() override { return keeper_; }
+  Time now() const override { return now_; }
+  void spare(SlaveAddress address, Time until) override;
   void load_permanent_parameters();
   void take_status(const LineStatus& status);
   void take_result(const Result& result);
   void take_data_result(const Result& result);
   void take_finding(const Finding& finding);
+  void take_admitted(SlaveAddress address);
+  void watch_for_duplicates(const Result& result);
 
   void go_offline(OfflineCause cause);
   void run_offline(Time now);
   SlaveList to_reset_offline() const;
   void run_detection(Time now);
-  void run_activation(Time now);
+  bool look_again(Time now);
+  void run_activation();
+  void seek_moved_slave();
   void run_normal_operation();
   void queue_inclusion_calls(int window, bool scan);
   void set_send_pause(Time pause);
 
   bool may_activate(SlaveAddress address, const Profile& profile) const;
-  void activate(SlaveAddress address, const Profile& profile);
-  void enter(const Finding& finding);
+  void activate(SlaveAddress address, const Identity& identity);
+  void show_first_inputs(SlaveAddress address);
+  void enter(SlaveAddress address, const Identity& identity);
   void deactivate(SlaveAddress address);
   void withdraw(SlaveAddress address) override;
   void give_up(SlaveAddress address);
@@ -128,6 +140,7 @@ class Master final : private OperationHost {
     return projection_.is_protected() || !projection_.projected.empty();
   }
   void enforce_verdict();
+  void tend_slave_at_zero();
   void try_auto_address();
 
   Line& line_;
@@ -138,15 +151,19 @@ class Master final : private OperationHost {
   Counters counters_;
   Transfers transfers_{image_, projection_, options_.transfers};
   OffKeeper keeper_{line_, observer_};
-  DataExchange exchange_{line_, image_, transfers_, keeper_};
+  DataExchange exchange_{line_, image_, transfers_, keeper_, options_.synchronous_outputs};
   Inclusion inclusion_{image_, keeper_};
   Management management_{line_, *this, inclusion_};
 
+  DuplicateWatch duplicates_;
+
+  Time now_{};
   Phase phase_ = Phase::offline;
   std::bitset<16> holds_;
   OfflineCause offline_cause_ = OfflineCause::restart;
   SlaveList culprits_;
   std::string line_failure_;
+  std::string_view line_warning_;
   bool line_stopped_ = false;
   bool results_lost_ = false;  ///< around those that the present poll takes
   LineFaults faults_;
@@ -160,10 +177,18 @@ class Master final : private OperationHost {
   int detection_passes_ = 0;
   bool looked_again_ = false;  ///< for projected slaves that were not found
   bool has_detected_ = false;  ///< since the master was made
+  /// Since when the circuit has had its supply, as far as we know.
+  std::optional<Time> powered_at_;
+  SlaveList awaited_;
+  SlaveList activating_;  ///< the joining slaves that the activation phase waits for
+
+  SlaveAddress spared_;
+  Time spared_until_{};
+  std::unique_ptr<Operation> sequel_;
+  bool zero_checked_ = false;  ///< the memory of the slave that is at address 0
 
   Verdict verdict_;
   Verdict reported_;
-  SlaveList reported_undriven_;
   SlaveList corrupted_;
 };
 

@@ -9,7 +9,8 @@ namespace asigw::asi {
 void Master::take_result(const Result& result) {
   ++counters_.transactions;
   observer_.transaction(result);
-  if (result.request.is_parameter()) {
+  watch_for_duplicates(result);
+  if (result.request.is_parameter() && !exchange_.reads_codes_again(result.address)) {
     inclusion_.doubt(result.address);
   }
   switch (result.slot) {
@@ -29,17 +30,66 @@ void Master::take_result(const Result& result) {
   }
 }
 
+void Master::watch_for_duplicates(const Result& result) {
+  duplicates_.on_result(result,
+                        result.slot == Slot::inclusion && !image_.active.has(result.address));
+  const SlaveList now = duplicates_.probable();
+  const SlaveList before = std::exchange(image_.garbled, now);
+  for (const SlaveAddress address : (now - before) | (before - now)) {
+    observer_.probable_duplicate_changed(address, now.has(address));
+  }
+}
+
 void Master::take_data_result(const Result& result) {
   const SlaveAddress address = result.address;
   if (!result.ok() && result.request.is_data() && image_.active.has(address)) {
     ++counters_.failed_calls[address];
+    ++(result.heard() ? counters_.corrupt_calls : counters_.silent_calls)[address];
   }
-  const DataExchange::Health health = exchange_.on_result(result, results_lost_);
-  if (health == DataExchange::Health::collision) {
+  using Health = DataExchange::Health;
+  const Health health = exchange_.on_result(result, results_lost_);
+  if (health == Health::fine) {
+    return;
+  }
+  if (health == Health::admitted) {
+    take_admitted(address);
+  } else if (health == Health::collision) {
     take_finding({Finding::Kind::collision, address});
-  } else if (health == DataExchange::Health::lost) {
+  } else if (health == Health::stranger || image_.active.has(address)) {
     give_up(address);
+  } else {
+    // It has had no outputs, and gets its next chance when the scan comes round.
+    withdraw(address);
+    judge();
   }
+  if (health == Health::neighbour && phase_ != Phase::offline) {
+    inclusion_.examine({address.sibling()});
+  }
+}
+
+void Master::take_admitted(SlaveAddress address) {
+  const Identity identity = exchange_.admission(address).identity();
+  image_.joining.reset(address);
+  enter(address, identity);
+  // The mode or its neighbour may have changed since its admission began.
+  if (!may_activate(address, identity.profile)) {
+    deactivate(address);
+    inclusion_.reset_slave(address);
+  } else {
+    image_.active.set(address);
+    show_first_inputs(address);
+    if (phase_ == Phase::normal) {
+      exchange_.release(address);
+    }
+  }
+  judge();
+}
+
+void Master::show_first_inputs(SlaveAddress address) {
+  // So that a host which sees the slave active never reads inputs that it did not have.
+  const std::uint8_t inputs =
+      exchange_.admission(address).inputs() & image_.profiles[address].input_bits();
+  image_.inputs[address] = transfers_.is_plain(address) ? inputs : 0;
 }
 
 void Master::give_up(SlaveAddress address) {
@@ -60,6 +110,7 @@ void Master::take_finding(const Finding& finding) {
       break;
     case Finding::Kind::swapped: give_up(address); break;
     case Finding::Kind::absent:
+      zero_checked_ = zero_checked_ && !address.is_zero();
       if ((image_.detected | image_.collisions).has(address)) {
         withdraw(address);
         judge();
@@ -67,40 +118,28 @@ void Master::take_finding(const Finding& finding) {
       break;
     case Finding::Kind::collision:
       image_.collisions.set(address);
-      if (address.is_b() && !image_.active.has(address.sibling())) {
+      if (image_.joining.has(address)) {
+        deactivate(address);
+      }
+      if (address.is_b() && !(image_.active | image_.joining).has(address.sibling())) {
         // The other voice may be a standard slave that our calls to the B slave have unlocked.
         inclusion_.reset_slave(address.sibling());
       }
       judge();
       break;
     case Finding::Kind::identified:
+      duplicates_.identified(address);
       // A slave that is to be activated enters the LDS only together with the LAS. Otherwise one
       // that never answers a data call would make Config_OK flicker.
-      if (phase_ == Phase::normal && may_activate(address, finding.profile)) {
-        activate(address, finding.profile);
+      if (phase_ != Phase::detection && may_activate(address, finding.profile)) {
+        activate(address, {finding.profile, finding.legacy});
         break;
       }
-      enter(finding);
+      enter(address, {finding.profile, finding.legacy});
       judge();
-      if (address.is_zero()) {
-        try_auto_address();
+      if (address.is_zero() && phase_ == Phase::normal) {
+        tend_slave_at_zero();
       }
-      break;
-    case Finding::Kind::activated:
-      enter(finding);
-      // The mode or its neighbour may have changed since its activation began.
-      if (may_activate(address, finding.profile)) {
-        image_.active.set(address);
-        // So that a host which sees the slave active never reads inputs that it did not have.
-        image_.inputs[address] =
-            transfers_.is_plain(address) ? finding.inputs & finding.profile.input_bits() : 0;
-        if (phase_ == Phase::normal) {
-          exchange_.add(address);
-        }
-      } else {
-        inclusion_.reset_slave(address);
-      }
-      judge();
       break;
   }
 }
@@ -113,21 +152,24 @@ bool Master::may_activate(SlaveAddress address, const Profile& profile) const {
          (!projection_.is_protected() || projection_.expects(address, profile));
 }
 
-void Master::activate(SlaveAddress address, const Profile& profile) {
+void Master::activate(SlaveAddress address, const Identity& identity) {
   // A standard slave would take the off call of a former B slave as "D3 on".
-  if (!profile.extended()) {
+  if (!identity.profile.extended()) {
     exchange_.disarm(address.sibling());
   }
-  inclusion_.activate(address);
+  image_.joining.set(address);
+  exchange_.admit(address, identity);
 }
 
-void Master::enter(const Finding& finding) {
-  image_.detected.set(finding.address);
-  image_.collisions.reset(finding.address);
-  image_.profiles[finding.address] = finding.profile;
+void Master::enter(SlaveAddress address, const Identity& identity) {
+  image_.detected.set(address);
+  image_.collisions.reset(address);
+  image_.legacy.set(address, identity.legacy);
+  image_.profiles[address] = identity.profile;
 }
 
 void Master::deactivate(SlaveAddress address) {
+  image_.joining.reset(address);
   image_.active.reset(address);
   image_.peripheral_faults.reset(address);
   exchange_.remove(address);
@@ -141,7 +183,11 @@ void Master::withdraw(SlaveAddress address) {
 }
 
 void Master::judge() {
-  verdict_ = Verdict(image_, projection_);
+  SlaveList undriven;
+  for (const SlaveAddress address : (image_.detected - image_.active) & SlaveList::operating()) {
+    undriven.set(address, !transfers_.can_drive(image_.profiles[address]));
+  }
+  verdict_ = Verdict(image_, projection_, undriven);
   if (phase_ == Phase::normal) {
     report_conditions();
     enforce_verdict();
@@ -155,7 +201,7 @@ void Master::report_conditions() {
       observer_.condition_changed(address, before.condition(address), verdict_.condition(address));
     }
   }
-  for (const SlaveAddress address : undriven() - std::exchange(reported_undriven_, undriven())) {
+  for (const SlaveAddress address : verdict_.undriven - before.undriven) {
     observer_.left_undriven(address);
   }
   if (has_projection()) {
@@ -166,30 +212,35 @@ void Master::report_conditions() {
   }
 }
 
-SlaveList Master::undriven() const {
-  SlaveList list;
-  for (const SlaveAddress address : (image_.detected - image_.active) & SlaveList::operating()) {
-    list.set(address, !transfers_.can_drive(image_.profiles[address]));
-  }
-  return list;
-}
-
 void Master::clear_corrupted(SlaveList part) {
   corrupted_ -= phase_ == Phase::normal && has_projection() ? part - delta() : part;
 }
 
 void Master::enforce_verdict() {
   const bool is_protected = projection_.is_protected();
-  if (const SlaveList culprits = verdict_.errors & projection_.offline_on_error;
+  if (const SlaveList culprits = verdict_.mismatches & projection_.offline_on_error;
       is_protected && !culprits.empty()) {
     culprits_ = culprits;
     hold_offline(OfflineCause::configuration_error, true);
     return;
   }
   for (const SlaveAddress address :
-       image_.active&(is_protected ? verdict_.errors : verdict_.duplicates)) {
+       image_.active&(is_protected ? verdict_.mismatches : verdict_.duplicates)) {
     deactivate(address);
     inclusion_.reset_slave(address);
+  }
+}
+
+/// A power failure may have cut its last write short, also under an earlier master.
+void Master::tend_slave_at_zero() {
+  if (std::exchange(zero_checked_, true)) {
+    try_auto_address();
+  } else {
+    management_.submit(std::make_unique<MendMemory>(), [this](const Outcome& /*mended*/) {
+      if (image_.detected.has(address_zero)) {
+        try_auto_address();
+      }
+    });
   }
 }
 
@@ -201,22 +252,23 @@ void Master::try_auto_address() {
   if (projection_.expects(target, image_.profiles[address_zero])) {
     management_.submit(
         std::make_unique<ChangeAddress>(address_zero, target),
-        [this, target](const Outcome& outcome) { observer_.auto_addressed(target, outcome.code); });
+        [this, target](const Outcome& outcome) { observer_.auto_addressed(target, outcome); });
   }
 }
 
 void Master::set_output(SlaveAddress address, std::uint8_t value) {
   value &= 0xF;
   if (!address.is_zero() && std::exchange(image_.outputs[address], value) != value) {
-    exchange_.refresh({address});
+    exchange_.outputs_written(address);
   }
 }
 
 void Master::clear_outputs(const OutputMask& keep) {
   exchange_.refresh(transfers_.clear_outputs(keep));
   for (const SlaveAddress address : SlaveList::operating()) {
-    set_output(address, image_.outputs[address] & keep.bits[address]);
+    image_.outputs[address] &= keep.bits[address];
   }
+  exchange_.refresh(SlaveList::operating());
 }
 
 void Master::note_parameter(SlaveAddress address, std::uint8_t value) {

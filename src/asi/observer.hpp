@@ -35,11 +35,18 @@ class Observer {
   virtual void entered_normal_operation() {}
   virtual void condition_changed(SlaveAddress /*address*/, Condition /*before*/,
                                  Condition /*after*/) {}
-  /// The slave needs a provisional coding, and those are not allowed.
+  /// The slave needs a provisional coding, and that is not allowed.
   virtual void left_undriven(SlaveAddress /*address*/) {}
   virtual void peripheral_fault_changed(SlaveAddress /*address*/, bool /*present*/) {}
   virtual void line_faults_changed(const LineFaults& /*before*/, const LineFaults& /*after*/) {}
-  virtual void auto_addressed(SlaveAddress /*target*/, Code /*code*/) {}
+  virtual void auto_addressed(SlaveAddress /*target*/, const Outcome& /*outcome*/) {}
+  /// The circuit is back after it went offline in a change of address. This says where the slave
+  /// is.
+  virtual void moved_slave_sought(const Outcome& /*outcome*/) {}
+  /// These slaves of the LOS are missing, but may only be slow to start.
+  virtual void awaiting(SlaveList /*slaves*/) {}
+  virtual void probable_duplicate_changed(SlaveAddress /*address*/, bool /*present*/) {}
+  virtual void line_warned(std::string_view /*warning*/) {}
   virtual void results_lost() {}
   /// While offline, a slave has answered neither its off call nor a reset. Later, it has.
   virtual void off_unconfirmed(SlaveAddress /*address*/) {}

@@ -1,23 +1,30 @@
 #pragma once
 
+#include <memory>
 #include <variant>
 
 #include "asi/image.hpp"
 #include "asi/line.hpp"
 #include "asi/off_keeper.hpp"
 #include "asi/outcome.hpp"
+#include "asi/projection.hpp"
 
 namespace asigw::asi {
 
 /// What an operation may know of the master, and do to it.
 class OperationHost {
  public:
+  virtual Time now() const = 0;
   virtual const Image& image() const = 0;
+  virtual const Projection& projection() const = 0;
   virtual SlaveList controlled_monitors() const = 0;
   virtual Request off_call_for(SlaveAddress address) const = 0;
   virtual OffKeeper& off_keeper() = 0;
   /// Takes a slave out of the lists and out of data exchange, without resetting it.
   virtual void withdraw(SlaveAddress address) = 0;
+  /// The slave that is or will be at this address may be writing its memory until then. It gets no
+  /// reset, even if the circuit goes offline or restarts.
+  virtual void spare(SlaveAddress address, Time until) = 0;
   /// Records a parameter that a slave has taken.
   virtual void note_parameter(SlaveAddress address, std::uint8_t value) = 0;
 
@@ -45,35 +52,29 @@ class Operation {
   /// them before it completes, so that the lists are true by then.
   virtual SlaveList disturbs() const { return {}; }
 
+  /// What is left of an operation when the circuit goes offline in the middle of it.
+  struct Remains {
+    Outcome outcome{Code::failed};
+    std::unique_ptr<Operation> sequel;  ///< to run when the circuit is back
+  };
+  virtual Remains interrupt() { return {}; }
+
  protected:
   static Call command(SlaveAddress address, Command code) {
     return {address, call::command(address, code)};
+  }
+  /// Without a collision detector, all that shows is that every try was garbled.
+  static bool several_answered(const Result& result) {
+    return result.collision || result.reception == Reception::corrupt;
+  }
+  static Outcome two_slaves_at(SlaveAddress address) {
+    return Outcome::refusal("more than one slave seems to answer at address " +
+                            address.to_string());
   }
   static bool succeeded(const Step& step) {
     const auto* const outcome = std::get_if<Outcome>(&step);
     return outcome != nullptr && outcome->ok();
   }
-};
-
-/// Reads a slave's status until it has stored its address and ID1.
-class StoreWatch {
- public:
-  enum class State : std::uint8_t { stored, storing, failed };
-
-  State on_status(const Result& result) {
-    if (!result.ok() || (result.reply & status::memory_error) != 0) {
-      return State::failed;
-    }
-    if ((result.reply & status::not_stored) == 0) {
-      return State::stored;
-    }
-    return ++polls_ < limit ? State::storing : State::failed;
-  }
-
- private:
-  /// Storing takes up to 15 ms. This many of the shortest cycles last longer.
-  static constexpr int limit = 100;
-  int polls_ = 0;
 };
 
 }  // namespace asigw::asi

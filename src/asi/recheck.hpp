@@ -8,9 +8,8 @@
 
 namespace asigw::asi {
 
-/// Reads an active slave's codes again after each parameter call. That call unlocks whichever slave
-/// is at the address, and it may have been swapped since it was identified. A slave that comes
-/// after the call stays locked, and is lost in data exchange.
+/// Reads the codes of slaves that are exchanging data again, in the inclusion slot: in turn, and
+/// after a parameter call, which would unlock a slave that has just taken another's place.
 class Recheck {
  public:
   /// As many as the data calls that must fail before a slave is lost.

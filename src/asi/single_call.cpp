@@ -1,5 +1,6 @@
 #include "asi/single_call.hpp"
 
+#include "asi/memory_write.hpp"
 #include "asi/transfer/kind.hpp"
 
 namespace asigw::asi {
@@ -49,6 +50,11 @@ Operation::Step ExecuteCommand::start(OperationHost& host) {
   }
   if (const SlaveList leaving = disturbs(); !leaving.empty()) {
     return execute_once_off(off_.emplace().start(host, leaving.front()));
+  }
+  if (address_.is_zero() && info_ < 0x10) {
+    // This writes ID1, and a second write must not follow at once.
+    host.spare(address_zero, host.now() + MemoryWrite::blind_wait);
+    return Call{next.address, next.request, 1};
   }
   return next;
 }

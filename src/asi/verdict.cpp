@@ -2,14 +2,15 @@
 
 namespace asigw::asi {
 
-Verdict::Verdict(const Image& image, const Projection& projection)
-    : detected(image.detected), duplicates(image.duplicates()) {
+Verdict::Verdict(const Image& image, const Projection& projection, SlaveList not_driven)
+    : detected(image.detected), duplicates(image.duplicates()), undriven(not_driven) {
   missing = projection.projected - detected - duplicates;
   unprojected = detected - projection.projected;
   for (const SlaveAddress address : detected& projection.projected) {
     wrong_profile.set(address, !projection.expects(address, image.profiles[address]));
   }
-  errors = missing | unprojected | wrong_profile | duplicates;
+  mismatches = missing | unprojected | wrong_profile | duplicates;
+  errors = mismatches | undriven;
 }
 
 Condition Verdict::condition(SlaveAddress address) const {

@@ -21,7 +21,7 @@ enum class Condition : std::uint8_t {
 /// The comparison of a whole circuit with its projection.
 struct Verdict {
   Verdict() = default;
-  Verdict(const Image& image, const Projection& projection);
+  Verdict(const Image& image, const Projection& projection, SlaveList not_driven);
 
   Condition condition(SlaveAddress address) const;
 
@@ -30,7 +30,11 @@ struct Verdict {
   SlaveList unprojected;
   SlaveList wrong_profile;
   SlaveList duplicates;
-  /// Every address with a configuration error, address 0 included.
+  /// Every address with one of those, address 0 included. These can stop a circuit or a program.
+  SlaveList mismatches;
+  /// Detected slaves that stay inactive because their provisional coding is not allowed.
+  SlaveList undriven;
+  /// Both together: every address with a configuration error.
   SlaveList errors;
 };
 

@@ -10,28 +10,26 @@ Operation::Step WriteId1::start(OperationHost& /*host*/) {
 }
 
 Operation::Step WriteId1::write() {
-  state_ = State::writing;
-  return Call{address_zero, call::write_id1(value_)};
+  state_ = State::asking;
+  return command(address_zero, Command::read_status);
 }
 
-Operation::Step WriteId1::resume(OperationHost& /*host*/, const Result& result) {
+Operation::Step WriteId1::resume(OperationHost& host, const Result& result) {
   switch (state_) {
     case State::finding:
-      if (result.collision) {
-        return Outcome{Code::failed};
+      if (several_answered(result)) {
+        return two_slaves_at(address_zero);
       }
       return result.ok() ? write() : Outcome{Code::slave_not_detected};
-    case State::writing:
+    case State::asking:
       if (!result.ok()) {
-        return Outcome{Code::set_error};
+        return Outcome{Code::slave_not_detected};
       }
-      state_ = State::storing;
-      return command(address_zero, Command::read_status);
-    case State::storing:
-      switch (store_.on_status(result)) {
-        case StoreWatch::State::storing: return command(address_zero, Command::read_status);
-        case StoreWatch::State::failed: return Outcome{Code::id1_temporary};
-        case StoreWatch::State::stored: break;
+      state_ = State::writing;
+      return write_.id1(host, value_, result.reply);
+    case State::writing:
+      if (Step step = write_.resume(host, result); !succeeded(step)) {
+        return step;
       }
       state_ = State::reading_back;
       return command(address_zero, Command::read_id1);

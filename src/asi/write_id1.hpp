@@ -1,6 +1,6 @@
 #pragma once
 
-#include "asi/operation.hpp"
+#include "asi/memory_write.hpp"
 
 namespace asigw::asi {
 
@@ -17,11 +17,11 @@ class WriteId1 final : public Operation {
   Step write();
 
  private:
-  enum class State : std::uint8_t { finding, writing, storing, reading_back };
+  enum class State : std::uint8_t { finding, asking, writing, reading_back };
 
   std::uint8_t value_;
   State state_ = State::finding;
-  StoreWatch store_;
+  MemoryWrite write_;
 };
 
 }  // namespace asigw::asi

@@ -208,6 +208,10 @@ bool JsonField::is_string() const { return value_->is_string(); }
 
 bool JsonField::is_null() const { return value_->is_null(); }
 
+bool JsonField::is_boolean() const { return value_->is_boolean(); }
+
+bool JsonField::is_array() const { return value_->is_array(); }
+
 std::size_t JsonField::word_index(const std::vector<std::string_view>& words) const {
   const std::string typed = value_->is_string() ? lower_case(value_->get<std::string>()) : "";
   const auto found = std::ranges::find(words, typed);

@@ -41,6 +41,8 @@ class JsonField {
   std::string name() const;
   bool is_string() const;
   bool is_null() const;
+  bool is_boolean() const;
+  bool is_array() const;
 
   /// One of the words, in either letter case.
   template <typename T>

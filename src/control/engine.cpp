@@ -157,7 +157,7 @@ Engine::Obstacle Engine::find_obstacle() const {
     if ((master.host_flags() & asi::hi::data_exchange_active) == 0) {
       return {circuit, " has data exchange switched off"};
     }
-    if (!tolerant && (master.execution_flags() & asi::ec::config_ok) == 0) {
+    if (!tolerant && !master.verdict().mismatches.empty()) {
       return {circuit, " has a configuration error"};
     }
   }

@@ -55,11 +55,12 @@ void print_circuit(const json& circuit) {
     std::cout << "  Offline on an error at: " << circuit["los"].dump() << '\n';
   }
 
-  std::vector<Row> rows = {{"Slave", "Profile", "In", "Out", "Errors", "State", "Kind", "Name"}};
+  std::vector<Row> rows = {
+      {"Slave", "Profile", "In", "Out", "Silent", "Corrupt", "State", "Kind", "Name"}};
   for (const json& slave : circuit["slaves"]) {
     rows.push_back({slave["address"], slave["profile"].is_null() ? "-" : slave["profile"],
-                    binary(slave["inputs"]), binary(slave["outputs"]), slave["failed_calls"].dump(),
-                    slave_state(slave), slave["kind"], slave["name"]});
+                    binary(slave["inputs"]), binary(slave["outputs"]), slave["silent"].dump(),
+                    slave["corrupt"].dump(), slave_state(slave), slave["kind"], slave["name"]});
   }
   if (rows.size() > 1) {
     print_table(std::cout, rows);

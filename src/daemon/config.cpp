@@ -36,8 +36,13 @@ constexpr std::array front_end_sections = {
 };
 
 SimulatedLine read_simulated_line(const JsonField& input) {
-  input.allow_keys({"driver", "watchdog_ms", "slaves"});
+  input.allow_keys({"driver", "watchdog_ms", "response_time_out_us", "slaves", "collision_detector",
+                    "delay_us"});
   SimulatedLine line;
+  input.read("collision_detector", line.wiring.collision_detector);
+  if (const auto delay = input.find("delay_us")) {
+    line.wiring.delay = asi::Time(delay->integer(0, 100));
+  }
   if (const auto slaves = input.find("slaves")) {
     for (const JsonField& slave : slaves->items(0, max_simulated_slaves)) {
       line.slaves.push_back(read_slave_spec(slave));
@@ -47,7 +52,7 @@ SimulatedLine read_simulated_line(const JsonField& input) {
 }
 
 UioLine read_uio_line(const JsonField& input) {
-  input.allow_keys({"driver", "watchdog_ms", "device", "channel"});
+  input.allow_keys({"driver", "watchdog_ms", "response_time_out_us", "device", "channel"});
   UioLine line{input.at("device").path()};
   input.read("channel", line.channel, 0, hal::reg::max_lines - 1);
   return line;
@@ -55,7 +60,8 @@ UioLine read_uio_line(const JsonField& input) {
 
 void read_line(const JsonField& input, CircuitConfig& circuit) {
   // Before the driver is known, so that a misspelt "driver" gets its suggestion.
-  input.allow_keys({"driver", "watchdog_ms", "slaves", "device", "channel"});
+  input.allow_keys({"driver", "watchdog_ms", "response_time_out_us", "slaves", "collision_detector",
+                    "delay_us", "device", "channel"});
   if (input.at("driver").choice<bool>({{"simulator", true}, {"uio", false}})) {
     circuit.line = read_simulated_line(input);
   } else {
@@ -64,12 +70,34 @@ void read_line(const JsonField& input, CircuitConfig& circuit) {
   if (const auto watchdog = input.find("watchdog_ms")) {
     circuit.line_watchdog = std::chrono::milliseconds(watchdog->integer(30, 60'000));
   }
+  if (const auto time = input.find("response_time_out_us")) {
+    circuit.response_time_out =
+        asi::Time(time->integer(hal::reg::time_out_min_us, hal::reg::time_out_max_us));
+  }
 }
 
 void read_sharing(const JsonField& input, bool& shared) {
   if (const auto outputs = input.find("outputs")) {
     shared = outputs->choice<bool>({{"exclusive", false}, {"shared", true}});
   }
+}
+
+asi::ProvisionalCodings read_codings(const JsonField& input) {
+  if (input.is_boolean()) {
+    return input.boolean();
+  }
+  if (!input.is_array()) {
+    input.expected(R"(true, false, or a list of profiles such as ["S-7.A.7"])");
+  }
+  asi::ProvisionalCodings codings;
+  for (const JsonField& name : input.items(0, 64)) {
+    if (!codings.allow(name.spelling())) {
+      name.expected(
+          "a profile with a provisional coding: S-7.3, S-7.4, S-7.5.5, S-7.A.5, S-B.A.5, S-7.A.7, "
+          "S-7.A.8, S-7.A.9, S-7.A.A, S-6.0, S-7.E or S-7.F");
+    }
+  }
+  return codings;
 }
 
 void read_transfers(const JsonField& input, CircuitConfig& circuit) {
@@ -80,7 +108,12 @@ void read_transfers(const JsonField& input, CircuitConfig& circuit) {
       options.safety_monitors |= slave.monitor ? asi::SlaveList{slave.address} : asi::SlaveList{};
     }
   }
-  input.read("provisional_codings", options.provisional_codings);
+  if (const auto codings = input.find("provisional_codings")) {
+    options.provisional_codings = read_codings(*codings);
+  }
+  if (const auto senses = input.find("bit_senses")) {
+    options.senses = read_bit_senses(*senses);
+  }
   if (const auto monitors = input.find("safety_monitors")) {
     for (const JsonField& monitor : monitors->items(0, 31)) {
       if (store::read_address(monitor).is_b() || store::read_address(monitor).is_zero()) {
@@ -93,7 +126,8 @@ void read_transfers(const JsonField& input, CircuitConfig& circuit) {
 
 CircuitConfig read_circuit(const JsonField& input, bool shared_outputs) {
   input.allow_keys({"line", "outputs", "bumpless_mode_change", "min_cycle_time_us",
-                    "provisional_codings", "safety_monitors"});
+                    "provisional_codings", "bit_senses", "safety_monitors", "start_up_ms",
+                    "synchronous_outputs"});
   CircuitConfig circuit;
   read_line(input.at("line"), circuit);
   circuit.options.shared_outputs = shared_outputs;
@@ -102,6 +136,10 @@ CircuitConfig read_circuit(const JsonField& input, bool shared_outputs) {
   if (const auto time = input.find("min_cycle_time_us")) {
     circuit.options.master.min_cycle_time = asi::Time(time->integer(0, 5000));
   }
+  if (const auto time = input.find("start_up_ms")) {
+    circuit.options.master.start_up_time = std::chrono::milliseconds(time->integer(0, 10'000));
+  }
+  input.read("synchronous_outputs", circuit.options.master.synchronous_outputs);
   read_transfers(input, circuit);
   return circuit;
 }

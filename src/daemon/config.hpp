@@ -12,13 +12,14 @@
 #include "hal/line_driver.hpp"
 #include "http/options.hpp"
 #include "panel/hardware.hpp"
-#include "sim/slave.hpp"
+#include "sim/cable.hpp"
 #include "store/backup.hpp"
 
 namespace asigw::daemon {
 
 struct SimulatedLine {
   std::vector<sim::SlaveSpec> slaves;
+  sim::Wiring wiring;
 };
 
 struct UioLine {
@@ -32,6 +33,7 @@ struct UioLine {
 struct CircuitConfig {
   std::variant<SimulatedLine, UioLine> line;
   asi::Time line_watchdog = hal::LineDriver::default_watchdog;
+  std::optional<asi::Time> response_time_out;
   gateway::CircuitOptions options;
 };
 

@@ -17,7 +17,8 @@ Lines::Lines(gateway::Runtime& runtime, const std::vector<CircuitConfig>& circui
     Line& line = lines_.emplace_back();
     const unsigned channel =
         std::visit([&](const auto& kind) { return open(line, kind); }, config.line);
-    line.driver = std::make_unique<hal::LineDriver>(*line.window, channel, config.line_watchdog);
+    line.driver = std::make_unique<hal::LineDriver>(*line.window, channel, config.line_watchdog,
+                                                    config.response_time_out);
     line.circuit = &runtime.gateway.add_circuit(*line.driver, config.options);
   }
 }
@@ -27,8 +28,9 @@ unsigned Lines::open(Line& line, const SimulatedLine& config) {
   auto model =
       std::make_shared<sim::CoreModel>([&gateway = runtime_.gateway] { return gateway.now(); });
   for (const sim::SlaveSpec& slave : config.slaves) {
-    model->cable().plug(slave);
+    model->cable().plug(slave).power_up(model->now());
   }
+  model->cable().set_wiring(config.wiring);
   line.model = model.get();
   line.window = std::move(model);
   return 0;

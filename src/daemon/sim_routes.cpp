@@ -96,7 +96,9 @@ json plug_device(const Request& request, sim::CoreModel& core) {
     throw HttpError(409,
                     "a simulated cable takes " + std::to_string(max_simulated_slaves) + " slaves");
   }
-  return describe_device(core.cable().plug(spec));
+  sim::Slave& slave = core.cable().plug(spec);
+  slave.power_up(core.now());
+  return describe_device(slave);
 }
 
 json get_device(const Request& request, sim::CoreModel& core) {

@@ -35,12 +35,35 @@ sim::MonitorState read_monitor(const base::JsonField& input) {
   return monitor;
 }
 
+asi::BitSenses read_bit_senses(const base::JsonField& input) {
+  using asi::BitSenses;
+  constexpr std::array<std::pair<std::string_view, bool BitSenses::*>, 7> senses = {{
+      {"s7a7_selector_inverted", &BitSenses::s7a7_selector_inverted},
+      {"s7aa_outputs_for_next_pair", &BitSenses::s7aa_outputs_for_next_pair},
+      {"ctt1_calls_inverted", &BitSenses::ctt1_calls_inverted},
+      {"ctt1_toggle_inverted", &BitSenses::ctt1_toggle_inverted},
+      {"ctt1_triples_reversed", &BitSenses::ctt1_triples_reversed},
+      {"ctt2_slave_clock_on_d2", &BitSenses::ctt2_slave_clock_on_d2},
+      {"ctt2_low_bit_first", &BitSenses::ctt2_low_bit_first},
+  }};
+  BitSenses result;
+  std::vector<std::string_view> keys;
+  for (const auto& [key, member] : senses) {
+    keys.push_back(key);
+    input.read(key, result.*member);
+  }
+  input.allow_keys(keys);
+  return result;
+}
+
 sim::SlaveSpec read_slave_spec(const base::JsonField& input) {
   input.allow_keys({"address", "profile", "loopback", "inputs", "analog_inputs", "legacy",
-                    "watchdog", "inverter", "monitor"});
+                    "watchdog", "inverter", "monitor", "chip", "ready_after_ms", "store_ms",
+                    "bit_senses", "one_byte"});
   sim::SlaveSpec spec{.address = store::read_address(input.at("address")),
                       .profile = store::read_profile(input.at("profile"))};
   input.read("loopback", spec.loopback);
+  input.read("one_byte", spec.one_byte);
   input.read("inputs", spec.inputs, 0, 15);
   input.read("legacy", spec.legacy);
   input.read("watchdog", spec.watchdog);
@@ -50,6 +73,18 @@ sim::SlaveSpec read_slave_spec(const base::JsonField& input) {
   input.read("inverter", spec.inverter);
   if (const auto monitor = input.find("monitor")) {
     spec.monitor = read_monitor(*monitor);
+  }
+  if (const auto chip = input.find("chip")) {
+    spec.chip = chip->choice<sim::Chip>({{"sap5", sim::Chip::sap5}, {"asi4u", sim::Chip::asi4u}});
+  }
+  if (const auto time = input.find("ready_after_ms")) {
+    spec.ready_after = std::chrono::milliseconds(time->integer(0, 60'000));
+  }
+  if (const auto time = input.find("store_ms")) {
+    spec.store_time = std::chrono::milliseconds(time->integer(1, 60'000));
+  }
+  if (const auto senses = input.find("bit_senses")) {
+    spec.senses = read_bit_senses(*senses);
   }
 
   if (spec.address.is_b() && !spec.profile.extended()) {

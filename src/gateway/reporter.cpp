@@ -130,10 +130,13 @@ void Reporter::condition_changed(asi::SlaveAddress address, Condition before, Co
 }
 
 void Reporter::left_undriven(asi::SlaveAddress address) {
+  const asi::Profile& profile = master_.image().profiles[address];
   about(address, store::Severity::error, "slave_undriven",
-        "(profile " + master_.image().profiles[address].to_string() +
-            ") is not driven: the wire coding of this profile is partly guessed. Set "
-            "provisional_codings for this circuit to try it, with the machine made safe");
+        "(profile " + profile.to_string() +
+            ") is not driven: the wire coding of this profile is partly guessed. Check it on a "
+            "bench, then add \"" +
+            asi::ProvisionalCodings::name_for(profile) +
+            "\" to this circuit's provisional_codings");
 }
 
 void Reporter::peripheral_fault_changed(asi::SlaveAddress address, bool present) {
@@ -155,13 +158,37 @@ void Reporter::line_faults_changed(const asi::LineFaults& before, const asi::Lin
   }
 }
 
-void Reporter::auto_addressed(asi::SlaveAddress target, asi::Code code) {
-  if (code == asi::Code::ok) {
+void Reporter::auto_addressed(asi::SlaveAddress target, const asi::Outcome& outcome) {
+  if (outcome.ok()) {
     about(target, store::Severity::info, "auto_address", "replaced by automatic addressing");
   } else {
     about(target, store::Severity::error, "auto_address_failed",
-          "not replaced by automatic addressing: " + std::string(asi::describe(code)));
+          "not replaced by automatic addressing: " + outcome.text());
   }
+}
+
+void Reporter::moved_slave_sought(const asi::Outcome& outcome) {
+  report(store::Severity::warning, "address_change_interrupted", outcome.text());
+}
+
+void Reporter::awaiting(asi::SlaveList slaves) {
+  report(store::Severity::info, "awaiting_slaves",
+         "outputs stay off while these slaves of the LOS get time to start: " + slaves.to_string());
+}
+
+void Reporter::probable_duplicate_changed(asi::SlaveAddress address, bool present) {
+  if (present) {
+    report(store::Severity::error, "probable_duplicate",
+           "probably a duplicate at " + address.to_string() +
+               ": its codes are garbled again and again, and the rest of the cable is clean",
+           address);
+  } else {
+    about(address, store::Severity::info, "probable_duplicate_cleared", "is no longer garbled");
+  }
+}
+
+void Reporter::line_warned(std::string_view warning) {
+  report(store::Severity::warning, "line_warning", std::string(warning));
 }
 
 void Reporter::off_unconfirmed(asi::SlaveAddress address) {

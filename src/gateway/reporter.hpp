@@ -34,7 +34,11 @@ class Reporter : public asi::Observer {
   void left_undriven(asi::SlaveAddress address) override;
   void peripheral_fault_changed(asi::SlaveAddress address, bool present) override;
   void line_faults_changed(const asi::LineFaults& before, const asi::LineFaults& after) override;
-  void auto_addressed(asi::SlaveAddress target, asi::Code code) override;
+  void auto_addressed(asi::SlaveAddress target, const asi::Outcome& outcome) override;
+  void moved_slave_sought(const asi::Outcome& outcome) override;
+  void awaiting(asi::SlaveList slaves) override;
+  void probable_duplicate_changed(asi::SlaveAddress address, bool present) override;
+  void line_warned(std::string_view warning) override;
   void results_lost() override;
   void off_unconfirmed(asi::SlaveAddress address) override;
   void off_confirmed(asi::SlaveAddress address) override;

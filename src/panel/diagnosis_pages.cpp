@@ -80,7 +80,7 @@ Page fault_detector_page(Menu& menu, gateway::Circuit& circuit) {
         {"ACTUAL:"},
         line(now.earth_fault, now.overvoltage, now.noise),
         {"DUP ASI ADR:"},
-        {circuit.master().verdict().duplicates.to_string()}};
+        {(circuit.master().verdict().duplicates | circuit.master().image().garbled).to_string()}};
   };
 }
 
@@ -169,7 +169,9 @@ Page advanced_diagnosis_page(Menu& menu, gateway::Circuit& circuit) {
     return std::vector{
         menu.link("ERROR COUNTERS", count_page(menu, circuit, &asi::Counters::failed_calls)),
         menu.link("LCS", count_page(menu, circuit, &asi::Counters::configuration_errors)),
-        menu.link("FAULT DETECTOR", fault_detector_page(menu, circuit))};
+        menu.link("FAULT DETECTOR", fault_detector_page(menu, circuit)),
+        menu.link("SILENT CALLS", count_page(menu, circuit, &asi::Counters::silent_calls)),
+        menu.link("CORRUPT CALLS", count_page(menu, circuit, &asi::Counters::corrupt_calls))};
   };
 }
 

@@ -8,7 +8,7 @@ namespace asigw::panel {
 namespace {
 
 // A row for each Message. Character displays differ beyond ASCII, so there are no accents.
-constexpr std::array<std::array<std::string_view, language_names.size()>, 15> translations = {{
+constexpr std::array<std::array<std::string_view, language_names.size()>, 17> translations = {{
     {"no error", "kein Fehler", "aucune erreur", "nessun errore", "sin errores"},
     {"missing slave", "Slave fehlt", "esclave absent", "slave mancante", "falta esclavo"},
     {"unknown slave", "Slave unbekannt", "esclave inconnu", "slave ignoto", "esclavo ajeno"},
@@ -24,6 +24,8 @@ constexpr std::array<std::array<std::string_view, language_names.size()>, 15> tr
     {"host is running", "Host ist aktiv", "hote actif", "host attivo", "host activo"},
     {"failed", "fehlgeschlagen", "echec", "non riuscito", "ha fallado"},
     {"program running", "Programm aktiv", "programme actif", "programma attivo", "programa activo"},
+    {"not driven", "nicht betrieben", "non pilote", "non pilotato", "no controlado"},
+    {"address twice?", "Doppeladresse?", "adresse double?", "indir. doppio?", "direccion doble?"},
 }};
 
 }  // namespace
@@ -36,6 +38,9 @@ std::string translate(gateway::Gateway& gateway, Message message) {
 }
 
 Message message_about(const asi::Master& master, asi::SlaveAddress address) {
+  if (master.image().garbled.has(address)) {
+    return Message::probable_duplicate;
+  }
   switch (master.verdict().condition(address)) {
     case asi::Condition::missing: return Message::missing_slave;
     case asi::Condition::unprojected: return Message::unknown_slave;
@@ -43,6 +48,9 @@ Message message_about(const asi::Master& master, asi::SlaveAddress address) {
     case asi::Condition::duplicate: return Message::duplicate_address;
     case asi::Condition::unaddressed: return Message::new_slave;
     default:
+      if (master.verdict().undriven.has(address)) {
+        return Message::not_driven;
+      }
       return master.image().peripheral_faults.has(address) ? Message::peripheral_fault
                                                            : Message::no_error;
   }

@@ -25,6 +25,8 @@ enum class Message : std::uint8_t {
   host_active,
   failed,
   program_active,
+  not_driven,
+  probable_duplicate,
 };
 
 inline constexpr std::array<std::string_view, 5> language_names = {"ENGLISH", "DEUTSCH", "FRANCAIS",

@@ -109,7 +109,7 @@ std::list<Slave>& Cable::slaves(asi::Time now) {
 void Cable::set_faults(const asi::LineFaults& faults, asi::Time now) {
   if (faults.power_failure != faults_.power_failure) {
     for (Slave& slave : slaves(now)) {
-      slave.reset(now);
+      slave.power_up(now);
     }
   }
   faults_ = faults;

@@ -1,4 +1,5 @@
-// S-7.5.5, S-7.A.5 and S-B.A.5 slaves. They have as many words each way as their profile allows.
+// S-7.5.5, S-7.A.5 and S-B.A.5 slaves. They have as many words each way as their profile allows,
+// or one byte.
 #include <algorithm>
 
 #include "asi/transfer/ctt2_coding.hpp"
@@ -22,11 +23,14 @@ constexpr std::uint8_t not_implemented = 3;
 
 class SerialFunction final : public Function {
  public:
-  SerialFunction(const asi::Profile& profile, Terminals& terminals) : Function(profile, terminals) {
+  SerialFunction(const SlaveSpec& spec, Terminals& terminals)
+      : Function(spec.profile, terminals),
+        size_{spec.one_byte ? 1 : asi::word_layout(spec.profile).inputs + 1},
+        sender_({}, spec.senses.ctt2_low_bit_first),
+        receiver_(spec.senses.ctt2_low_bit_first) {
     receiver_.take({true, true});
-    const unsigned nibble = ctt2::nibble_for_words(words_);
     terminals.objects[ctt2::id_object] = {0xFF, 0xFF, 0x00, 0x01,
-                                          static_cast<std::uint8_t>(nibble << 4 | nibble)};
+                                          static_cast<std::uint8_t>(size_.code << 4 | size_.code)};
     terminals.objects[diagnosis_object] = {0x00};
   }
 
@@ -60,11 +64,8 @@ class SerialFunction final : public Function {
       if (const std::uint8_t error = serve(message); error != 0) {
         answer_ = {static_cast<std::uint8_t>(message[0] + ctt2::answer_failed), error};
       }
-    } else if (message.size() == 1 + 2 * words_) {
-      for (unsigned channel = 0; channel < words_; ++channel) {
-        terminals_.analog_outputs[channel] =
-            static_cast<std::uint16_t>(message[1 + 2 * channel] << 8 | message[2 + 2 * channel]);
-      }
+    } else {
+      size_.unpack(message, terminals_.analog_outputs.data());
     }
   }
 
@@ -104,22 +105,20 @@ class SerialFunction final : public Function {
       return;
     }
     message.push_back(ctt2::cyclic_from_slave);
-    for (unsigned channel = 0; channel < words_; ++channel) {
-      message.push_back(static_cast<std::uint8_t>(terminals_.analog_input(channel) >> 8));
-      message.push_back(static_cast<std::uint8_t>(terminals_.analog_input(channel)));
-    }
+    size_.pack((terminals_.loopback ? terminals_.analog_outputs : terminals_.analog_inputs).data(),
+               message);
   }
 
-  unsigned words_ = asi::word_layout(profile_).inputs;
-  ctt2::Sender sender_{{}};
+  ctt2::Size size_;
+  ctt2::Sender sender_;
   ctt2::Receiver receiver_;
   ctt2::Message answer_;
 };
 
 }  // namespace
 
-std::unique_ptr<Function> make_ctt2_function(const asi::Profile& profile, Terminals& terminals) {
-  return std::make_unique<SerialFunction>(profile, terminals);
+std::unique_ptr<Function> make_ctt2_function(const SlaveSpec& spec, Terminals& terminals) {
+  return std::make_unique<SerialFunction>(spec, terminals);
 }
 
 }  // namespace asigw::sim

@@ -11,32 +11,37 @@ namespace {
 /// S-7.A.7
 class FourOutputsFunction final : public Function {
  public:
-  using Function::Function;
+  FourOutputsFunction(const SlaveSpec& spec, Terminals& terminals)
+      : Function(spec.profile, terminals),
+        first_shift_(spec.senses.s7a7_selector_inverted ? 2 : 0) {}
 
   unsigned exchange(unsigned wire, asi::Time /*now*/) override {
     if ((wire & 0x4) != 0) {
-      low_pair_ = ~wire & 3;
-    } else if (low_pair_) {
+      first_pair_ = ~wire & 3;
+    } else if (first_pair_) {
       terminals_.outputs =
-          static_cast<std::uint8_t>((~wire & 3) << 2 | *std::exchange(low_pair_, std::nullopt));
+          static_cast<std::uint8_t>((~wire & 3) << (2 - first_shift_) |
+                                    *std::exchange(first_pair_, std::nullopt) << first_shift_);
     }
     return terminals_.digital_inputs();
   }
 
  private:
-  std::optional<unsigned> low_pair_;
+  unsigned first_shift_;
+  std::optional<unsigned> first_pair_;
 };
 
 /// S-7.A.A
 class EightBitsFunction final : public Function {
  public:
-  using Function::Function;
+  EightBitsFunction(const SlaveSpec& spec, Terminals& terminals)
+      : Function(spec.profile, terminals), lead_(spec.senses.s7aa_outputs_for_next_pair ? 1 : 0) {}
 
   unsigned exchange(unsigned wire, asi::Time /*now*/) override {
     if (std::exchange(clock_, wire & 0x4) != clock_) {
       std::uint16_t& outputs = terminals_.analog_outputs[0];
-      outputs =
-          static_cast<std::uint16_t>((outputs & ~(3U << 2 * pair_)) | (~wire & 3) << 2 * pair_);
+      const unsigned shift = 2 * ((pair_ + lead_) % 4);
+      outputs = static_cast<std::uint16_t>((outputs & ~(3U << shift)) | (~wire & 3) << shift);
       pair_ = (pair_ + 1) % 4;
       inputs_ = pair_ == 0 ? terminals_.analog_input(0) : inputs_;
     }
@@ -44,6 +49,7 @@ class EightBitsFunction final : public Function {
   }
 
  private:
+  unsigned lead_;
   unsigned clock_ = 0x4;
   unsigned pair_ = 3;
   unsigned inputs_ = 0;
@@ -100,9 +106,9 @@ std::unique_ptr<Function> make_function(const SlaveSpec& spec, Terminals& termin
     case Kind::safety: return make_safety_function(spec, terminals);
     case Kind::words:
     case Kind::strings: return make_ctt1_function(profile, terminals);
-    case Kind::serial: return make_ctt2_function(profile, terminals);
-    case Kind::four_outputs: return std::make_unique<FourOutputsFunction>(profile, terminals);
-    case Kind::eight_bits: return std::make_unique<EightBitsFunction>(profile, terminals);
+    case Kind::serial: return make_ctt2_function(spec, terminals);
+    case Kind::four_outputs: return std::make_unique<FourOutputsFunction>(spec, terminals);
+    case Kind::eight_bits: return std::make_unique<EightBitsFunction>(spec, terminals);
     case Kind::ab_words: return std::make_unique<AbWordsFunction>(profile, terminals);
     case Kind::group: return std::make_unique<GroupFunction>(profile, terminals);
     case Kind::plain: break;

@@ -10,8 +10,10 @@
 #include "asi/address.hpp"
 #include "asi/profile.hpp"
 #include "asi/time.hpp"
+#include "asi/transfer/bit_senses.hpp"
 #include "asi/transfer/job.hpp"
 #include "asi/transfer/word_image.hpp"
+#include "sim/chip.hpp"
 
 namespace asigw::sim {
 
@@ -39,6 +41,13 @@ struct SlaveSpec {
   bool watchdog = true;   ///< resets itself when data calls stop
   bool inverter = false;  ///< an S-7.E slave that takes four values
   std::optional<MonitorState> monitor;
+  Chip chip = Chip::sap5;
+  asi::Time ready_after{3'000};  ///< how long it is silent after it has been given power
+  // Without these two it takes its chip's usual store time and shortest watchdog.
+  std::optional<asi::Time> store_time;
+  std::optional<asi::Time> watchdog_time;
+  asi::BitSenses senses;
+  bool one_byte = false;  ///< a serial slave with one byte each way, in place of its words
 };
 
 /// The plant's side of a slave: its terminals, and what it keeps through a reset.
@@ -91,7 +100,7 @@ std::unique_ptr<Function> make_function(const SlaveSpec& spec, Terminals& termin
 
 // For `make_function`. Each is the slave's side of the coding that asi/transfer describes.
 std::unique_ptr<Function> make_ctt1_function(const asi::Profile& profile, Terminals& terminals);
-std::unique_ptr<Function> make_ctt2_function(const asi::Profile& profile, Terminals& terminals);
+std::unique_ptr<Function> make_ctt2_function(const SlaveSpec& spec, Terminals& terminals);
 std::unique_ptr<Function> make_safety_function(const SlaveSpec& spec, Terminals& terminals);
 std::unique_ptr<Function> make_monitor_function(const asi::Profile& profile, Terminals& terminals);
 

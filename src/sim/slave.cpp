@@ -1,18 +1,24 @@
 #include "sim/slave.hpp"
 
+#include <algorithm>
+
 namespace asigw::sim {
 namespace {
 
 constexpr std::uint8_t acknowledge = 0b0110;
 
+Eeprom::Cells first_cells(const SlaveSpec& spec) {
+  Eeprom::Cells cells{spec.address.number(), spec.profile.id1};
+  if (spec.profile.extended() && !spec.address.is_zero()) {
+    cells.id1 = (cells.id1 & 0x7) | (spec.address.is_b() ? asi::select_bit : 0);
+  }
+  return cells;
+}
+
 }  // namespace
 
 Slave::Slave(const SlaveSpec& spec, OutputRecord* record)
-    : spec_(spec), record_(record), live_{spec.address.number(), spec.profile.id1} {
-  if (spec.profile.extended() && !spec.address.is_zero()) {
-    live_.id1 = (live_.id1 & 0x7) | (spec.address.is_b() ? asi::select_bit : 0);
-  }
-  stored_ = live_;
+    : spec_(spec), record_(record), memory_(first_cells(spec)) {
   terminals_.loopback = spec.loopback;
   terminals_.inputs = spec.inputs;
   terminals_.analog_inputs = spec.analog_inputs;
@@ -21,14 +27,16 @@ Slave::Slave(const SlaveSpec& spec, OutputRecord* record)
 }
 
 asi::SlaveAddress Slave::address() const {
-  const bool b =
-      spec_.profile.extended() && live_.number != 0 && (live_.id1 & asi::select_bit) != 0;
+  const bool b = profile().extended() && live_.number != 0 && (live_.id1 & asi::select_bit) != 0;
   return asi::SlaveAddress(live_.number + (b ? 32U : 0U));
 }
 
 asi::Profile Slave::profile() const {
   asi::Profile profile = spec_.profile;
   profile.id1 = live_.id1;
+  if (without_codes_) {
+    profile.io = profile.id = 0xF;
+  }
   return profile;
 }
 
@@ -37,16 +45,27 @@ void Slave::set_inputs(std::uint8_t inputs) {
   terminals_.inputs = inputs & 0xF;
 }
 
-void Slave::reset(asi::Time now) {
+void Slave::lock(asi::Time now) {
   terminals_.outputs = 0;
   record_outputs(now);
-  live_ = stored_;
-  storing_.reset();
   unlocked_ = false;
   terminals_.analog_outputs = {};
   function_ = make_function(spec_, terminals_);
+}
+
+void Slave::reset(asi::Time now) {
+  lock(now);
+  memory_.cut(now);
+  live_ = memory_.cells();
+  live_.number = memory_.damaged() ? 0 : live_.number;
+  without_codes_ = memory_.damaged() && sheet_.forgets_codes;
   parameter_ = 0xF;
   ready_at_ = now + reset_time;
+}
+
+void Slave::power_up(asi::Time now) {
+  reset(now);
+  ready_at_ = now + spec_.ready_after;
 }
 
 void Slave::record_outputs(asi::Time now) {
@@ -57,12 +76,11 @@ void Slave::record_outputs(asi::Time now) {
 }
 
 void Slave::advance(asi::Time now) {
-  if (storing_ && now >= stored_at_) {
-    stored_ = *storing_;
-    storing_.reset();
-  }
-  if (unlocked_ && spec_.watchdog && live_.number != 0 && now - last_call_ >= watchdog_time) {
-    reset(last_call_ + watchdog_time);
+  memory_.advance(now);
+  const asi::Time bites = std::max(
+      last_call_ + spec_.watchdog_time.value_or(sheet_.shortest_watchdog), memory_.busy_until());
+  if (unlocked_ && spec_.watchdog && live_.number != 0 && now >= bites) {
+    reset(bites);
   }
 }
 
@@ -104,7 +122,7 @@ Slave::Reply Slave::answer(asi::Request request, asi::Time now) {
   if (request.control) {
     return obey(static_cast<asi::Command>(info), now);
   }
-  if (spec_.profile.extended() && (info & asi::side_bit) == 0) {
+  if (profile().extended() && (info & asi::side_bit) == 0) {
     return std::nullopt;
   }
   return request.is_data() ? exchange_data(info & 0xF, now) : take_parameter(info & 0xF, now);
@@ -120,7 +138,8 @@ Slave::Reply Slave::exchange_data(std::uint8_t wire, asi::Time now) {
   }
   last_call_ = now;
   if (!terminals_.frozen) {
-    last_reply_ = function_->exchange(wire, now) & 0xF;
+    const asi::WireSense sense(spec_.senses, spec_.profile);
+    last_reply_ = sense.reply(function_->exchange(sense.call(wire), now) & 0xF);
     record_outputs(now);
   }
   return last_reply_;
@@ -139,7 +158,7 @@ Slave::Reply Slave::take_address(std::uint8_t number, asi::Time now) {
   }
   live_.number = number;
   last_call_ = now;
-  begin_store(now);
+  store({number, memory_.cells().id1}, now);
   return acknowledge;
 }
 
@@ -148,33 +167,43 @@ Slave::Reply Slave::take_id1(std::uint8_t value, asi::Time now) {
     return std::nullopt;
   }
   live_.id1 = value;
-  begin_store(now);
+  store({memory_.cells().number, value}, now);
   return 0;
 }
 
-void Slave::begin_store(asi::Time now) {
-  storing_ = live_;
-  stored_at_ = defect_ == Defect::no_memory ? asi::never : now + store_time;
+void Slave::store(Eeprom::Cells cells, asi::Time now) {
+  constexpr std::chrono::hours for_ever{24 * 365};
+  memory_.store(
+      cells, now,
+      defect_ == Defect::no_memory ? for_ever : spec_.store_time.value_or(sheet_.usual_store));
+}
+
+std::uint8_t Slave::status() const {
+  const bool not_stored = memory_.storing() || live_.number != memory_.cells().number;
+  const bool guard = memory_.damaged() || (memory_.storing() && sheet_.shows_guard_flag);
+  return (not_stored ? asi::status::not_stored : 0) | (guard ? asi::status::memory_error : 0) |
+         (peripheral_fault_ ? asi::status::peripheral_fault : 0);
 }
 
 Slave::Reply Slave::obey(asi::Command command, asi::Time now) {
   using asi::Command;
   switch (command) {
-    case Command::read_io: return spec_.profile.io;
-    case Command::read_id: return spec_.profile.id;
+    case Command::read_io: return profile().io;
+    case Command::read_id: return profile().id;
     case Command::read_id1:
       if (spec_.legacy || (defect_ == Defect::no_id1_read && live_.number == 0)) {
         return std::nullopt;
       }
       return live_.id1;
     case Command::read_id2: return spec_.legacy ? std::nullopt : Reply(spec_.profile.id2);
-    case Command::read_status:
-      return (storing_ ? asi::status::not_stored : 0) |
-             (peripheral_fault_ ? asi::status::peripheral_fault : 0);
+    case Command::read_status: return status();
     case Command::reset: reset(now); return acknowledge;
     case Command::delete_address:
       if (defect_ == Defect::no_delete) {
         return std::nullopt;
+      }
+      if (sheet_.delete_locks) {
+        lock(now);
       }
       live_.number = 0;
       return 0;

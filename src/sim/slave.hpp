@@ -8,6 +8,7 @@
 #include "asi/recent.hpp"
 #include "asi/telegram.hpp"
 #include "asi/time.hpp"
+#include "sim/eeprom.hpp"
 #include "sim/function.hpp"
 
 namespace asigw::sim {
@@ -42,10 +43,7 @@ using OutputRecord = asi::Recent<OutputChange, 4096>;
 /// One slave, as its IC behaves on the cable.
 class Slave {
  public:
-  /// Taken from the data sheet of a common slave IC.
-  static constexpr asi::Time watchdog_time{94'200};
   static constexpr asi::Time reset_time{3'000};
-  static constexpr asi::Time store_time{15'000};
 
   explicit Slave(const SlaveSpec& spec, OutputRecord* record = nullptr);
   Slave(const Slave&) = delete;
@@ -55,6 +53,8 @@ class Slave {
   std::optional<std::uint8_t> hear(asi::Request request, asi::Time now);
   /// Loses everything that is not in its non-volatile memory.
   void reset(asi::Time now);
+  /// A reset, after which it needs its `ready_after`.
+  void power_up(asi::Time now);
   /// Lets its watchdog and memory catch up with the time. `hear` does this too.
   void advance(asi::Time now);
 
@@ -69,6 +69,7 @@ class Slave {
   /// Null unless it is an address of an S-6.0 slave. A reset makes a new one.
   GroupFunction* group_function() { return function_->as_group(); }
   std::uint8_t parameter() const { return parameter_; }
+  const Eeprom& memory() const { return memory_; }
   /// False until a parameter call has enabled data exchange.
   bool unlocked() const { return unlocked_; }
   bool peripheral_fault() const { return peripheral_fault_; }
@@ -84,10 +85,6 @@ class Slave {
   void corrupt(unsigned count) { replies_to_corrupt_ = count; }
 
  private:
-  struct Memory {
-    std::uint8_t number = 0;
-    std::uint8_t id1 = 0xF;
-  };
   using Reply = std::optional<std::uint8_t>;
 
   Reply answer(asi::Request request, asi::Time now);
@@ -96,18 +93,20 @@ class Slave {
   Reply take_address(std::uint8_t number, asi::Time now);
   Reply take_id1(std::uint8_t value, asi::Time now);
   Reply obey(asi::Command command, asi::Time now);
-  void begin_store(asi::Time now);
+  std::uint8_t status() const;
+  void store(Eeprom::Cells cells, asi::Time now);
+  void lock(asi::Time now);
   void record_outputs(asi::Time now);
 
   SlaveSpec spec_;
+  DataSheet sheet_ = data_sheet(spec_.chip);
   OutputRecord* record_;
   std::uint8_t recorded_ = 0;
   Terminals terminals_;
   std::unique_ptr<Function> function_;
-  Memory live_;
-  Memory stored_;
-  std::optional<Memory> storing_;
-  asi::Time stored_at_{};
+  Eeprom memory_;
+  Eeprom::Cells live_ = memory_.cells();
+  bool without_codes_ = false;
 
   bool unlocked_ = false;
   std::uint8_t last_reply_ = 0;

@@ -66,8 +66,10 @@ asi::Counters Workshop::counters(const gateway::Circuit& circuit) const {
   asi::Counters counts = circuit.master().counters();
   const asi::Counters& baseline = bench(circuit).baseline;
   for (const asi::SlaveAddress address : asi::SlaveList::all()) {
-    counts.failed_calls[address] -= baseline.failed_calls[address];
-    counts.configuration_errors[address] -= baseline.configuration_errors[address];
+    for (const auto count : {&asi::Counters::failed_calls, &asi::Counters::silent_calls,
+                             &asi::Counters::corrupt_calls, &asi::Counters::configuration_errors}) {
+      (counts.*count)[address] -= (baseline.*count)[address];
+    }
   }
   for (const auto count : {&asi::Counters::power_failures, &asi::Counters::earth_faults,
                            &asi::Counters::overvoltages, &asi::Counters::noise_bursts}) {

@@ -48,7 +48,7 @@ TEST(StartUp, StaysInDetectionUntilASlaveAnswers) {
   EXPECT_EQ(rig.master.phase(), Phase::normal);
 }
 
-TEST(StartUp, ActivatesWithThePermanentParameterAndThenOutputsOff) {
+TEST(StartUp, SendsThePermanentParameterAndReadsTheCodesAgainWithOutputsOff) {
   asi::Projection projection;
   projection.parameters[at("4")] = 0x5;
   MasterRig rig({slave("4", "70FF")}, {}, projection);
@@ -60,7 +60,8 @@ TEST(StartUp, ActivatesWithThePermanentParameterAndThenOutputsOff) {
       infos.push_back(result.request.info);
     }
   }
-  EXPECT_EQ(infos, (Bytes{0b10000, 0b10001, 0b10010, 0b10011, 0b10101, 0b01111}));
+  EXPECT_EQ(infos, (Bytes{0b10000, 0b10001, 0b10010, 0b10011, 0b10101,  //
+                          0b10000, 0b01111, 0b10001, 0b01111, 0b10010, 0b01111, 0b10011}));
   EXPECT_EQ(rig.device("4").parameter(), 0x5);
 }
 
@@ -92,7 +93,7 @@ TEST(Cycle, ThirtyOneSlavesTake32Transactions) {
 TEST(Cycle, SixtyTwoSlavesEachExchangeTheirOwnData) {
   MasterRig rig(full_circuit("7A70", true));
   rig.settle();
-  EXPECT_LT(rig.now, 100ms);
+  EXPECT_LT(rig.now, 250ms);
   for (const auto address : asi::SlaveList::operating()) {
     rig.master.set_output(address, static_cast<std::uint8_t>(address.index() % 7 + 1));
   }
@@ -164,7 +165,7 @@ TEST(Cycle, ALateHostLeavesNoGap) {
   rig.commission();
   rig.step();
   rig.trace.clear();
-  rig.now += 500 * 154us;
+  rig.now += 500 * 154us + 100us;  // a call to a vacant address takes 8 us longer
   rig.master.poll(rig.now);
   EXPECT_EQ(rig.trace.size(), 500);
   EXPECT_EQ(rig.master.execution_flags(), 0x0125);
@@ -262,7 +263,7 @@ TEST(DataExchangeFlag, OffClearsOutputsAndSendsReadIdUntilItIsOnAgain) {
   EXPECT_EQ(last->request, asi::call::command(last->address, asi::Command::read_id));
 
   rig.master.set_data_exchange(true);
-  rig.run(10ms);
+  rig.run(35ms);
   EXPECT_EQ(rig.device("2").outputs(), 0xF);
   EXPECT_EQ(rig.image().inputs[at("1")], 2);
   EXPECT_EQ(rig.master.corrupted(), list(""));

@@ -116,61 +116,24 @@ TEST_F(Faults, AFormerBSlavesOffCallNeverReachesAStandardSlave) {
   EXPECT_EQ(rig.device("5").outputs(), 0);
 }
 
-struct Swap : Faults, testing::WithParamInterface<const char*> {
-  void swap() {
-    rig.unplug("1");
-    rig.plug(without_watchdog(slave("1", GetParam())));
-  }
-  void expect_found_out() {
-    rig.master.set_output(at("1"), 0xF);
-    rig.run_until([&] { return rig.device("1").outputs() != 0; });
-    const asi::Time driven_at = rig.now;
-    rig.run_until([&] { return rig.device("1").outputs() == 0; });
-    EXPECT_LT(rig.now - driven_at, 200ms);
-    rig.scan();
-    EXPECT_EQ(rig.image().profiles[at("1")], profile(GetParam()));
-    EXPECT_EQ(rig.image().active, list("2 5B"));
-    EXPECT_EQ(rig.master.delta(), list("1"));
-    EXPECT_EQ(rig.device("1").outputs(), 0);
-  }
-};
-
-TEST_P(Swap, BetweenDetectionAndActivationIsFoundOut) {
-  rig.master.restart();
-  rig.run_until([&] { return rig.image().detected.has(at("1")); });
-  ASSERT_EQ(rig.master.phase(), asi::Phase::detection);
-  swap();
-  rig.settle();
-  expect_found_out();
-}
-
-TEST_P(Swap, WhileDataExchangeIsOffIsFoundOut) {
-  rig.scan();
-  rig.master.set_data_exchange(false);
-  rig.run(20ms);
-  swap();
-  rig.master.set_data_exchange(true);
-  expect_found_out();
-}
-
-INSTANTIATE_TEST_SUITE_P(EachCode, Swap, testing::Values("80FF", "7FFF", "703F", "70FE"));
-
-TEST(Recheck, ReadsEachCodeOnceAndLeavesEveryOtherCallToTheScan) {
+TEST(Recheck, ComesRoundToEachSlaveAndLeavesEveryOtherCallToTheScan) {
   auto slaves = full_circuit("70FF");
   slaves[4].legacy = true;
   MasterRig rig(slaves);
   rig.settle();
   rig.trace.clear();
-  rig.run(1500ms);
+  rig.run(7s);
   std::vector<bool> rechecks;
+  asi::SlaveList asked;
   for (const asi::Result& result : rig.trace) {
     if (result.slot == asi::Slot::inclusion) {
       rechecks.push_back(rig.image().active.has(result.address) &&
                          result.request !=
                              asi::call::command(result.address, asi::Command::read_status));
+      asked |= rechecks.back() ? asi::SlaveList{result.address} : asi::SlaveList{};
     }
   }
-  EXPECT_EQ(std::count(rechecks.begin(), rechecks.end(), true), 31 * 4);
+  EXPECT_EQ(asked, rig.image().active);
   EXPECT_EQ(std::search_n(rechecks.begin(), rechecks.end(), 2, true), rechecks.end());
   EXPECT_EQ(rig.image().active.size(), 31);
 }

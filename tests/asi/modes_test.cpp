@@ -177,7 +177,9 @@ TEST_F(Los, AnErrorAtStartUpLetsNoOutputOut) {
   rig.trace.clear();
   rig.scan();
   EXPECT_EQ(rig.master.offline_cause(), OfflineCause::configuration_error);
-  EXPECT_EQ(std::ranges::count(rig.trace, asi::Slot::data, &asi::Result::slot), 0);
+  for (const asi::Result& result : rig.trace) {
+    ASSERT_TRUE(!result.request.is_data() || result.request.info == 0b01111);
+  }
 }
 
 TEST(Lcs, KeepsAShortErrorUntilClearedAndALastingOneBeyond) {

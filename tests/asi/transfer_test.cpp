@@ -11,31 +11,6 @@ namespace {
 using asi::Channels;
 using JobKind = asi::Job::Kind;
 
-struct WordRig : MasterRig {
-  explicit WordRig(const std::vector<sim::SlaveSpec>& slaves,
-                   const asi::MasterOptions& options = provisional())
-      : MasterRig(slaves, options) {
-    commission();
-    run(2s);
-  }
-  Channels inputs(std::string_view address) const {
-    return master.words().inputs[at(address).number()];
-  }
-  Channels driven(std::string_view address) { return device(address).terminals().analog_outputs; }
-  void write(std::string_view address, Channels values) {
-    for (unsigned channel = 0; channel < 4; ++channel) {
-      master.set_word_output(at(address), channel, values[channel]);
-    }
-    run(1s);
-  }
-  asi::JobResult job(std::string_view address, asi::Job what) {
-    std::optional<asi::JobResult> result;
-    master.submit(at(address), std::move(what), [&](asi::JobResult r) { result = std::move(r); });
-    run_until([&] { return result.has_value(); });
-    return result.value();
-  }
-};
-
 constexpr Channels four_values = {0x1234, 0xFF38, 0x8000, 0x7FFE};
 constexpr Channels four_substitutes = {0x7FFF, 0x7FFF, 0x7FFF, 0x7FFF};
 
@@ -138,7 +113,7 @@ TEST(Provisional, WithoutTheSettingACombinedSlaveGetsNoParameterAndNoData) {
   }
   WordRig rig(slaves, {});
   EXPECT_EQ(rig.image().active, list("20 21 22"));
-  EXPECT_EQ(rig.master.undriven(), list("3 4 5 6 7 8 9 10 11 12 13"));
+  EXPECT_EQ(rig.master.verdict().undriven, list("3 4 5 6 7 8 9 10 11 12 13"));
   EXPECT_FALSE(rig.job("4", {JobKind::read_id}).outcome.ok());
   EXPECT_FALSE(rig.job("22", {JobKind::write_inverter, Bytes(9)}).outcome.ok());
   for (const auto& result : rig.trace) {

@@ -34,7 +34,9 @@ struct Unkind : testing::Test {
   }
   void drive() {
     plc.post({switch_on});
-    rig.run(10ms);
+    for (int n = 0; n < 5 && rig.device("3").outputs() == 0; ++n) {
+      rig.run(10ms);
+    }
     ASSERT_EQ(rig.device("3").outputs(), 0xF);
   }
 

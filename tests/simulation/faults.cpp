@@ -152,7 +152,7 @@ void Faults::swap_slave() {
   const unsigned index = dice.below(world_.places.size());
   sim::SlaveSpec spec = world_.places[index].spec;
   const unsigned kind = dice.below(3);
-  spec.watchdog = dice.one_in(2);
+  world_.draw_chip(spec);
   spec.profile.io = kind == 1 ? 0x8 : spec.profile.io;
   world_.note("circuit " + std::to_string(world_.devices[index].circuit + 1) + ", slave " +
               spec.address.to_string() +
@@ -167,6 +167,11 @@ void Faults::replace(std::size_t index, const sim::SlaveSpec* spec) {
     return &each == place.slave;
   });
   place.slave = spec != nullptr ? &cable.plug(*spec) : nullptr;
+  if (spec != nullptr) {
+    place.slave->power_up(world_.time());
+    place.ready_after = spec->ready_after.count() / 1000;
+    place.ready_at = world_.now + place.ready_after;
+  }
   place.disturbed_until = world_.now + 1;
   place.wrong_since = for_ever;
 }
@@ -186,8 +191,12 @@ void Faults::observe() {
       }
     }
     device.driven = slave != nullptr ? slave->outputs() : 0;
-    device.impaired =
-        world_.now <= place.disturbed_until || world_.now <= lines_[device.circuit].noise_until;
+    if (world_.now <= lines_[device.circuit].dark_until) {
+      place.ready_at = world_.now + place.ready_after;
+    }
+    device.impaired = world_.now <= std::max({place.disturbed_until, place.ready_at,
+                                              lines_[device.circuit].noise_until});
+    device.stranger = slave != nullptr && slave->profile().io != place.spec.profile.io;
     device.projected = slave != nullptr && slave->address() == place.spec.address &&
                        slave->profile().io == place.spec.profile.io;
     place.wrong_since = device.projected ? for_ever : std::min(place.wrong_since, world_.now);

@@ -1,6 +1,7 @@
 #include "simulation/referee.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 namespace asigw::simulation {
@@ -362,6 +363,10 @@ unsigned Referee::wanted(const Device& device) const {
 }
 
 void Referee::check_off(Device& device) {
+  if (device.stranger && device.driven != 0) {
+    throw Violation(name_of(device, std::countr_zero(device.driven)) +
+                    " is on, though that slave is not the projected one");
+  }
   const unsigned unwanted = device.driven == 0 ? 0 : device.driven & ~wanted(device);
   for (unsigned bit = 0; bit < 4; ++bit) {
     Ms& time = device.unwanted[bit];

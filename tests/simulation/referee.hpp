@@ -68,6 +68,7 @@ struct Device {
   unsigned output_bits = 0;
   bool impaired = false;  ///< it may miss calls, or be misheard
   bool projected = true;  ///< it is the right slave at the right address
+  bool stranger = false;  ///< it is of another type than the projected one
 
   // The referee's.
   std::array<Ms, 4> unwanted{};

@@ -9,9 +9,10 @@ namespace {
 
 void add_slave(World& world, std::size_t circuit, unsigned index, std::string_view codes) {
   sim::SlaveSpec spec{asi::SlaveAddress(index), asi::Profile::parse(codes).value()};
-  spec.watchdog = world.dice.one_in(2);
+  world.draw_chip(spec);
   spec.legacy = !spec.profile.extended() && world.dice.one_in(4);
   world.places.push_back({spec, &world.cores[circuit].cable().plug(spec)});
+  world.places.back().ready_after = spec.ready_after.count() / 1000;
   world.devices.push_back({circuit, index, 0, spec.profile.output_bits()});
   asi::Projection& projection = world.commissioned.circuits.at(circuit);
   projection.projected.set(spec.address);
@@ -20,7 +21,10 @@ void add_slave(World& world, std::size_t circuit, unsigned index, std::string_vi
 
 void build_plant(World& world) {
   for (std::size_t circuit = 0; circuit <= world.circuits; ++circuit) {
-    world.cores.emplace_back([&world] { return world.time(); });
+    // The default time-out leaves 13 us for the transceiver, and two repeaters add 14 more.
+    world.cores.emplace_back([&world] { return world.time(); })
+        .cable()
+        .set_wiring({world.dice.one_in(2), asi::Time(world.dice.between(0, 27))});
   }
   for (std::size_t circuit = 0; circuit < world.circuits; ++circuit) {
     world.commissioned.circuits.at(circuit).mode = asi::Mode::protected_operation;

@@ -31,6 +31,8 @@ struct Place {
   sim::Slave* slave = nullptr;
   Ms disturbed_until = 0;
   Ms wrong_since = for_ever;
+  Ms ready_after = 0;
+  Ms ready_at = 0;
 };
 
 /// Everything that outlives the gateway's process.
@@ -48,6 +50,8 @@ struct World {
   /// When a packet that is sent now arrives.
   Ms arrival() { return std::max(now + 1 + dice.below(2), dice.one_in(2) ? jam_until : 0); }
   void note(const std::string& line);
+  /// Gives it a chip, and times within the limits of that chip's data sheet.
+  void draw_chip(sim::SlaveSpec& spec);
   /// Null while the gateway is down.
   std::shared_ptr<Stream> connect(Fieldbus fieldbus, unsigned host_number);
 
@@ -96,6 +100,18 @@ inline std::shared_ptr<Stream> World::connect(Fieldbus fieldbus, unsigned host_n
   }
   return streams.emplace_back(std::make_shared<Stream>(
       Stream{fieldbus, "10.0.0." + std::to_string(host_number), ++last_stream}));
+}
+
+inline void World::draw_chip(sim::SlaveSpec& spec) {
+  const auto between = [&](asi::Time least, asi::Time most) {
+    return asi::Time(dice.between(least.count(), most.count()));
+  };
+  spec.chip = dice.one_in(2) ? sim::Chip::sap5 : sim::Chip::asi4u;
+  const sim::DataSheet sheet = sim::data_sheet(spec.chip);
+  spec.watchdog = dice.one_in(2);
+  spec.watchdog_time = between(sheet.shortest_watchdog, sheet.longest_watchdog);
+  spec.store_time = between(sim::shortest_store, sim::longest_store);
+  spec.ready_after = std::chrono::milliseconds(dice.one_in(4) ? dice.between(3, 1000) : 3);
 }
 
 inline void World::note(const std::string& line) {

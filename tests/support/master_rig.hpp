@@ -102,8 +102,12 @@ class BasicMasterRig : public asi::Observer {
 
   void went_offline(asi::OfflineCause cause) override { offline_causes.push_back(cause); }
   void transaction(const asi::Result& result) override { trace.push_back(result); }
-  void auto_addressed(asi::SlaveAddress /*target*/, asi::Code code) override {
-    auto_address_results.push_back(code);
+  void auto_addressed(asi::SlaveAddress /*target*/, const asi::Outcome& outcome) override {
+    auto_address_results.push_back(outcome.code);
+    reports.push_back(outcome.text());
+  }
+  void moved_slave_sought(const asi::Outcome& outcome) override {
+    reports.push_back(outcome.text());
   }
 
   asi::Time now{};
@@ -114,6 +118,7 @@ class BasicMasterRig : public asi::Observer {
   std::vector<asi::OfflineCause> offline_causes;
   std::vector<asi::Result> trace;
   std::vector<asi::Code> auto_address_results;
+  std::vector<std::string> reports;
 
  private:
   Core make_core() {

@@ -14,6 +14,33 @@ inline sim::SlaveSpec analog(std::string_view address, std::string_view codes,
   return {.address = at(address), .profile = profile(codes), .analog_inputs = values};
 }
 
+struct WordRig : MasterRig {
+  explicit WordRig(const std::vector<sim::SlaveSpec>& slaves,
+                   const asi::MasterOptions& options = provisional())
+      : MasterRig(slaves, options) {
+    commission();
+    run(2s);
+  }
+  asi::Channels inputs(std::string_view address) const {
+    return master.words().inputs[at(address).number()];
+  }
+  asi::Channels driven(std::string_view address) {
+    return device(address).terminals().analog_outputs;
+  }
+  void write(std::string_view address, asi::Channels values) {
+    for (unsigned channel = 0; channel < 4; ++channel) {
+      master.set_word_output(at(address), channel, values[channel]);
+    }
+    run(1s);
+  }
+  asi::JobResult job(std::string_view address, asi::Job what) {
+    std::optional<asi::JobResult> result;
+    master.submit(at(address), std::move(what), [&](asi::JobResult r) { result = std::move(r); });
+    run_until([&] { return result.has_value(); });
+    return result.value();
+  }
+};
+
 /// Changes the input of a one-channel slave whenever the master has got it, and gives the numbers
 /// of cycles between the updates.
 template <typename Rig>

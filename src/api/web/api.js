@@ -7,10 +7,10 @@ import { button, byId, make } from './dom.js';
  *   profile: string | null, projected_profile: string | null, inputs: number, outputs: number,
  *   analog_inputs: number[], analog_outputs: number[], undriven: boolean, released: boolean,
  *   parameter: number, permanent_parameter: number, peripheral_fault: boolean,
- *   failed_calls: number, configuration_errors: number }} Slave
+ *   failed_calls: number, silent: number, corrupt: number, configuration_errors: number }} Slave
  * @typedef {{ circuit: number, mode: string, phase: string, cycle_time_us: number,
  *   flags: Record<string, boolean>, safety_substitutes: boolean, assistant: string | null,
- *   owners: Host[], los: string[], slaves: Slave[],
+ *   owners: Host[], los: string[], probable_duplicates: string[], slaves: Slave[],
  *   faults: { text: string, advice: string }[] }} Circuit
  */
 

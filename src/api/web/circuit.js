@@ -18,11 +18,14 @@ export function stateOf(circuit, slave) {
     duplicate: ['duplicate', 'bad'],
     unaddressed: ['needs address', 'warn'],
   };
+  if (circuit.probable_duplicates.includes(slave.address)) {
+    return ['duplicate?', 'bad'];
+  }
   if (slave.state in errors) {
     return errors[slave.state];
   }
   if (slave.peripheral_fault || slave.undriven) {
-    return [slave.undriven ? 'not driven' : 'periph. fault', 'warn'];
+    return slave.undriven ? ['not driven', 'bad'] : ['periph. fault', 'warn'];
   }
   if (slave.state === 'unprojected') {
     return circuit.mode === 'protected' ? ['not projected', 'bad'] : ['new', 'new'];
@@ -43,7 +46,7 @@ function dataOf(slave) {
   const words = [['in', slave.analog_inputs.join(' ')], ['out', slave.analog_outputs.join(' ')]]
     .filter(([, values]) => values).map((line) => line.join(' '));
   const bits = words.length && !slave.inputs && !slave.outputs ? [] : [`in ${lamps(slave.inputs)} out ${lamps(slave.outputs)}`];
-  return [...bits, ...words, ...(slave.failed_calls ? [`${slave.failed_calls} failed calls`] : [])].join('\n');
+  return [...bits, ...words, ...(slave.failed_calls ? [`${slave.silent} silent, ${slave.corrupt} corrupt`] : [])].join('\n');
 }
 
 /** @param {Circuit} circuit @param {string | null} selected @param {(address: string) => void} select */

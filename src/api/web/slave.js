@@ -98,7 +98,7 @@ export function showSlave(circuit, selected, simulated, select) {
     ...(simulated ? group('device', 'Simulated slave') : []), ...group('tags', 'Where the PLC finds it')]);
 
   const facts = [`${slave.kind}; profile ${slave.profile ?? slave.projected_profile ?? 'unknown'}`,
-    `Failed calls: ${slave.failed_calls}. Configuration errors: ${slave.configuration_errors}.`];
+    `Failed calls: ${slave.silent} silent, ${slave.corrupt} corrupt. Configuration errors: ${slave.configuration_errors}.`];
   const title = `Slave ${slave.address} ${slave.name}: ${stateOf(circuit, slave)[0]}`.replace(' :', ':');
   fill(byId('about'), [title, facts], () => [make('h2', {}, title), ...facts.map((text) => make('div', { className: 'faint' }, text))]);
   const inLos = circuit.los.includes(slave.address);

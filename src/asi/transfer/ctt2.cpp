@@ -59,11 +59,8 @@ void SerialTransfer::on_answer(const Result& result) {
 }
 
 void SerialTransfer::take_message(const ctt2::Message& message) {
-  if (message[0] == ctt2::cyclic_from_slave && message.size() == 1 + 2 * layout_.inputs) {
-    for (unsigned channel = 0; channel < layout_.inputs; ++channel) {
-      port_.input(channel) =
-          static_cast<std::uint16_t>(message[1 + 2 * channel] << 8 | message[2 + 2 * channel]);
-    }
+  if (message[0] == ctt2::cyclic_from_slave) {
+    input_size_.unpack(message, &port_.input(0));
   } else if (awaited_ && (message[0] == *awaited_ + ctt2::answer_ok ||
                           message[0] == *awaited_ + ctt2::answer_failed)) {
     awaited_.reset();
@@ -83,13 +80,18 @@ void SerialTransfer::take_answer(const ctt2::Message& message) {
 
 void SerialTransfer::configure(std::uint8_t io_byte) {
   const WordLayout most = word_layout(port_.profile);
-  const WordLayout told{ctt2::words_in_nibble(io_byte), ctt2::words_in_nibble(io_byte >> 4)};
+  const ctt2::Size inputs{io_byte & 7U};
+  const ctt2::Size outputs{io_byte >> 4U & 7U};
+  const WordLayout told{inputs.channels(), outputs.channels()};
   if (told.inputs > most.inputs || told.outputs > most.outputs) {
     return;
   }
   io_byte_ = io_byte;
+  input_size_ = inputs;
+  output_size_ = outputs;
   layout_ = told;
-  layout_.substitute = (io_byte & ctt2::transparent_inputs) == 0 ? analog_substitute : 0;
+  const bool analog = (io_byte & ctt2::transparent_inputs) == 0 && inputs.code != 1;
+  layout_.substitute = analog ? analog_substitute : 0;
   for (unsigned channel = 0; channel < most.inputs; ++channel) {
     port_.input(channel) = channel < told.inputs ? layout_.substitute : 0;
   }
@@ -124,12 +126,9 @@ void SerialTransfer::next_message() {
     awaited_ = message[0];
     patience_ =
         steps_to_answer(message.size(), identified_ ? Job::max_bytes : ctt2::id_object_size);
-  } else if (layout_.outputs != 0) {
+  } else if (output_size_.code != 0) {
     message.push_back(ctt2::cyclic_to_slave);
-    for (unsigned channel = 0; channel < layout_.outputs; ++channel) {
-      message.push_back(static_cast<std::uint8_t>(port_.output(channel) >> 8));
-      message.push_back(static_cast<std::uint8_t>(port_.output(channel)));
-    }
+    output_size_.pack(&port_.output(0), message);
   }
 }
 

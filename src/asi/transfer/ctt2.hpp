@@ -25,8 +25,10 @@ class SerialTransfer final : public Transfer {
 
   /// The first call is a parameter, so that the slave drops what an earlier transfer left.
   bool started_ = false;
-  ctt2::Sender sender_{{true, true}};
-  ctt2::Receiver receiver_;
+  ctt2::Size input_size_;
+  ctt2::Size output_size_;
+  ctt2::Sender sender_{{true, true}, port_.senses.ctt2_low_bit_first};
+  ctt2::Receiver receiver_{port_.senses.ctt2_low_bit_first};
 
   bool identified_ = false;
   std::optional<std::uint8_t> io_byte_;

@@ -15,8 +15,8 @@
 ///   of the data line alone is a separator, which ends a message and also fills idle time.
 /// - The slave gives one symbol for each that it gets. A parameter call makes it drop what it has
 ///   of a message.
-/// - In each nibble of the ID object's I/O byte, inputs low, bits 2-0 are the number of words plus
-///   one, and bit 3 marks them transparent.
+/// - In each nibble of the ID object's I/O byte, inputs low, bits 2-0 are a `Size`, and bit 3 marks
+///   the data as transparent.
 namespace asigw::asi::ctt2 {
 
 inline constexpr std::uint8_t cyclic_from_slave = 0x00;
@@ -30,11 +30,6 @@ inline constexpr std::uint8_t id_object = 0;
 inline constexpr std::uint8_t id_object_size = 5;
 inline constexpr std::uint8_t transparent_inputs = 0x08;
 inline constexpr std::uint8_t transparent_bits = 0x88;
-
-constexpr unsigned words_in_nibble(unsigned nibble) {
-  return (nibble & 7) < 2 ? 0 : (nibble & 7) - 1;
-}
-constexpr unsigned nibble_for_words(unsigned words) { return words == 0 ? 0 : words + 1; }
 
 /// The two lines of one direction.
 struct Lines {
@@ -52,9 +47,43 @@ struct Lines {
 using Message = std::vector<std::uint8_t>;
 inline constexpr std::size_t max_message = 256;
 
+/// How much cyclic data goes one way.
+struct Size {
+  unsigned code = 0;  ///< 0 nothing, 1 one byte, and from 2 on one word less than that
+
+  /// One byte is the low byte of a channel.
+  unsigned channels() const { return code < 2 ? code : code - 1; }
+
+  void pack(const std::uint16_t* values, Message& message) const {
+    for (unsigned channel = 0; channel < channels(); ++channel) {
+      if (code != 1) {
+        message.push_back(static_cast<std::uint8_t>(values[channel] >> 8));
+      }
+      message.push_back(static_cast<std::uint8_t>(values[channel]));
+    }
+  }
+  /// A message of another length is ignored.
+  void unpack(const Message& message, std::uint16_t* values) const {
+    if (code == 1 && message.size() == 2) {
+      values[0] = message[1];
+    } else if (code > 1 && message.size() == 1 + 2 * channels()) {
+      for (unsigned n = 0; n < channels(); ++n) {
+        values[n] = static_cast<std::uint16_t>(message[1 + 2 * n] << 8 | message[2 + 2 * n]);
+      }
+    }
+  }
+};
+
+/// The place in its byte of a message's bit `n`.
+constexpr unsigned bit_mask(std::size_t n, bool low_bit_first) {
+  return low_bit_first ? 1U << n % 8 : 0x80U >> n % 8;
+}
+
 class Sender {
  public:
-  explicit Sender(Lines start) : lines_(start) { message.reserve(max_message); }
+  Sender(Lines start, bool low_bit_first) : lines_(start), low_bit_first_(low_bit_first) {
+    message.reserve(max_message);
+  }
 
   Lines lines() const { return lines_; }
   /// The last symbol was a separator, so `message` may be filled.
@@ -67,7 +96,7 @@ class Sender {
       message.clear();
       sent_ = 0;
     } else {
-      lines_ = {!lines_.clock, (message[sent_ / 8] << sent_ % 8 & 0x80) != 0};
+      lines_ = {!lines_.clock, (message[sent_ / 8] & bit_mask(sent_, low_bit_first_)) != 0};
       ++sent_;
     }
   }
@@ -76,13 +105,16 @@ class Sender {
 
  private:
   Lines lines_;
+  bool low_bit_first_;
   std::size_t sent_ = 0;
   bool separated_ = false;
 };
 
 class Receiver {
  public:
-  Receiver() { message_.reserve(max_message); }
+  explicit Receiver(bool low_bit_first) : low_bit_first_(low_bit_first) {
+    message_.reserve(max_message);
+  }
 
   /// Whether these lines are a new symbol. The first that it sees are taken as they are.
   bool changed(Lines lines) const { return lines_ != lines; }
@@ -105,13 +137,16 @@ class Receiver {
     intact_ = intact_ && bits_ < 8 * max_message;
     if (intact_) {
       message_.resize(bits_ / 8 + 1);
-      message_.back() = static_cast<std::uint8_t>(message_.back() << 1 | (lines.data ? 1 : 0));
+      const unsigned mask = bit_mask(bits_, low_bit_first_);
+      message_.back() =
+          static_cast<std::uint8_t>((message_.back() & ~mask) | (lines.data ? mask : 0));
       ++bits_;
     }
     return nullptr;
   }
 
  private:
+  bool low_bit_first_;
   std::optional<Lines> lines_;
   Message message_;
   std::size_t bits_ = 0;

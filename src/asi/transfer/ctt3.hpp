@@ -15,18 +15,19 @@ class FourOutputs final : public Transfer {
 
   bool needs_host() const override { return true; }
   Request call(SlaveAddress /*member*/) const override {
-    return port_.wire(low_pair_ ? 0x4 | (wire_ & 3) : wire_ >> 2);
+    const bool low_pair = first_half_ != port_.senses.s7a7_selector_inverted;
+    return port_.wire((first_half_ ? 0x4 : 0) | (low_pair ? wire_ & 3 : wire_ >> 2));
   }
   void on_answer(const Result& result) override {
     Transfer::on_answer(result);
     if (answers_present_call(result)) {
-      low_pair_ = !low_pair_;
-      wire_ = low_pair_ ? port_.wire_outputs(0xF) : wire_;
+      first_half_ = !first_half_;
+      wire_ = first_half_ ? port_.wire_outputs(0xF) : wire_;
     }
   }
 
  private:
-  bool low_pair_ = true;
+  bool first_half_ = true;
   unsigned wire_ = 0xF;
 };
 
@@ -48,15 +49,14 @@ class EightBits final : public Transfer {
     }
     whole_ = pair == 0 || (whole_ && pair == pair_ + 1);
     pair_ = pair;
-    if (pair == 0) {
-      inputs_ = 0;
-      outputs_ = port_.output(0);
-    }
+    const unsigned output_pair = (pair + (port_.senses.s7aa_outputs_for_next_pair ? 1 : 0)) % 4;
+    inputs_ = pair == 0 ? 0 : inputs_;
+    outputs_ = output_pair == 0 ? port_.output(0) : outputs_;
     inputs_ |= (result.reply & 3U) << 2 * pair;
     if (pair == 3 && whole_) {
       port_.input(0) = static_cast<std::uint16_t>(inputs_);
     }
-    wire_ = (~wire_ & 0x4) | (~outputs_ >> 2 * pair & 3);
+    wire_ = (~wire_ & 0x4) | (~outputs_ >> 2 * output_pair & 3);
   }
 
  private:

@@ -5,6 +5,7 @@
 
 #include "asi/image.hpp"
 #include "asi/line.hpp"
+#include "asi/transfer/bit_senses.hpp"
 #include "asi/transfer/job.hpp"
 #include "asi/transfer/kind.hpp"
 #include "asi/transfer/word_image.hpp"
@@ -17,11 +18,12 @@ struct Port {
   Profile profile;
   Image& image;
   WordImage& words;
+  BitSenses senses;
 
   std::uint16_t& input(unsigned channel) const {
     return words.inputs[address.number()][first_channel(address) + channel];
   }
-  std::uint16_t output(unsigned channel) const {
+  const std::uint16_t& output(unsigned channel) const {
     return words.outputs[address.number()][first_channel(address) + channel];
   }
   /// A data call with these bits on the wire. An A/B slave has only three.

@@ -32,11 +32,6 @@ bool has_valid_size(const Job& job) {
 
 }  // namespace
 
-bool Transfers::is_monitor(SlaveAddress address) const {
-  const Profile& profile = image_.profiles[address];
-  return options_.safety_monitors.has(address) && profile.io == 7 && profile.id == 0xF;
-}
-
 std::shared_ptr<Transfer> Transfers::make(SlaveAddress address) {
   const Port port = port_of(address);
   switch (transfer_kind(port.profile)) {
@@ -52,9 +47,9 @@ std::shared_ptr<Transfer> Transfers::make(SlaveAddress address) {
     case TransferKind::plain: break;
   }
   if (is_monitor(address)) {
-    return std::make_shared<MonitorTransfer>(port, options_.provisional_codings);
+    return std::make_shared<MonitorTransfer>(port, options_.provisional_codings.allows_monitors());
   }
-  if (is_motor_starter(port.profile) && options_.provisional_codings) {
+  if (is_motor_starter(port.profile) && options_.provisional_codings.allows(port.profile)) {
     return std::make_shared<StringTransfer>(port);
   }
   return std::make_shared<Transfer>(port);
@@ -112,7 +107,7 @@ SlaveList Transfers::restart(SlaveAddress address, std::string_view why) {
 }
 
 void Transfers::show_word_substitutes(SlaveAddress address, const Profile& profile) {
-  const Port port{address, profile, image_, words_};
+  const Port port{address, profile, image_, words_, options_.senses};
   // Only a serial slave's transfer knows more than its profile.
   const WordLayout layout = transfers_[address] && transfer_kind(profile) == TransferKind::serial
                                 ? transfers_[address]->layout()
@@ -140,7 +135,13 @@ void Transfers::preset_substitutes() {
 
 SlaveList Transfers::on_answer(const Result& result) {
   Transfer& transfer = *transfers_[result.address];
-  transfer.on_answer(result);
+  Result usual = result;
+  if (result.request.is_data()) {
+    const WireSense sense = sense_of(result.address);
+    usual.request = sense.call(result.request);
+    usual.reply = sense.reply(result.reply);
+  }
+  transfer.on_answer(usual);
   answers_before_job_[result.address] = std::max(answers_before_job_[result.address] - 1, 0);
   if (auto finished = transfer.take_result()) {
     const auto entry = std::ranges::find_if(

@@ -5,15 +5,16 @@
 
 #include "asi/output_mask.hpp"
 #include "asi/projection.hpp"
+#include "asi/transfer/provisional.hpp"
 #include "asi/transfer/transfer.hpp"
 
 namespace asigw::asi {
 
 struct TransferOptions {
-  /// Whether codings that are partly guessed may go on the line.
-  bool provisional_codings = false;
+  ProvisionalCodings provisional_codings;
   /// Addresses of external safety monitors, whose profile does not tell them from plain I/O.
   SlaveList safety_monitors;
+  BitSenses senses;
 };
 
 /// The transfers of all slaves in data exchange, their 16-bit image, and their acyclic jobs.
@@ -24,9 +25,9 @@ class Transfers {
       : image_(image), projection_(projection), options_(options) {}
 
   const WordImage& words() const { return words_; }
-  /// False for a slave that needs a provisional coding, unless those are allowed.
+  /// False for a slave that needs a provisional coding, unless that is allowed.
   bool can_drive(const Profile& profile) const {
-    return options_.provisional_codings || !is_combined(profile);
+    return options_.provisional_codings.allows(profile) || !is_combined(profile);
   }
   /// Whether the answers of the slave at this address are simply its inputs.
   bool is_plain(SlaveAddress address) const {
@@ -34,12 +35,12 @@ class Transfers {
   }
   /// The safety monitors whose parameter is their control bits. It is F unless a host sets those.
   SlaveList controlled_monitors() const {
-    return options_.provisional_codings ? options_.safety_monitors : SlaveList{};
+    return options_.provisional_codings.allows_monitors() ? options_.safety_monitors : SlaveList{};
   }
-  Request off_call_for(SlaveAddress address) const {
-    return is_monitor(address) && options_.provisional_codings
+  Request off_call_for(SlaveAddress address, const Profile& profile) const {
+    return is_monitor(address, profile) && options_.provisional_codings.allows_monitors()
                ? call::parameter(address, false, 0xF)
-               : off_call(address, image_.profiles[address]);
+               : off_call(address, profile);
   }
 
   SlaveList start(SlaveAddress address);
@@ -49,7 +50,9 @@ class Transfers {
   void preset_substitutes();
 
   /// These need the slave to be started.
-  Request call(SlaveAddress address) const { return transfers_[address]->call(address); }
+  Request call(SlaveAddress address) const {
+    return sense_of(address).call(transfers_[address]->call(address));
+  }
   bool needs_host(SlaveAddress address) const { return transfers_[address]->needs_host(); }
   SlaveList on_answer(const Result& result);
   void interrupted(SlaveAddress address) { transfers_[address]->interrupted(); }
@@ -73,8 +76,18 @@ class Transfers {
     std::optional<JobResult> result;
   };
 
-  bool is_monitor(SlaveAddress address) const;
-  Port port_of(SlaveAddress address) { return {address, image_.profiles[address], image_, words_}; }
+  bool is_monitor(SlaveAddress address, const Profile& profile) const {
+    return options_.safety_monitors.has(address) && profile.io == 7 && profile.id == 0xF;
+  }
+  bool is_monitor(SlaveAddress address) const {
+    return is_monitor(address, image_.profiles[address]);
+  }
+  WireSense sense_of(SlaveAddress address) const {
+    return {options_.senses, image_.profiles[address]};
+  }
+  Port port_of(SlaveAddress address) {
+    return {address, image_.profiles[address], image_, words_, options_.senses};
+  }
   std::shared_ptr<Transfer> make(SlaveAddress address);
   SlaveList form_groups();
   SlaveList restart(SlaveAddress address, std::string_view why);

@@ -27,6 +27,7 @@ std::optional<Finding> first_finding(const asi::Master& master) {
   const auto index = static_cast<std::uint8_t>(address.index());
   switch (verdict.condition(address)) {
     case asi::Condition::missing: return Finding{index, 0x00};
+    case asi::Condition::as_projected:  // but not driven
     case asi::Condition::wrong_profile:
     case asi::Condition::duplicate: return Finding{index, 0xF0};
     default: return Finding{index, 0xFF};
