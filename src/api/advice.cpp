@@ -63,6 +63,12 @@ class FaultList {
               asi::ProvisionalCodings::name_for(master_.image().profiles[address]) +
               "\" to this circuit's provisional_codings.");
     }
+    if (const auto& host = circuit_.ownership().abandoned_by();
+        host && !master_.driving().empty()) {
+      add("Outputs are on, and the " + std::string(host->front_end) +
+              " host that set them has gone.",
+          "They stay because the watchdog is off. Set a watchdog time to clear them.");
+    }
     if (program_.state == gateway::ControlState::failed && circuit_.number() == 1) {
       add("The control program has failed: " + program_.reason + ".",
           "Mend it and load it again, or reset it.");

@@ -27,8 +27,8 @@ nlohmann::json describe_watchdog(gateway::Gateway& gateway) {
 
 void add_watchdog_routes(Router& router, workshop::Workshop& workshop) {
   router.add_json("GET", "/api/v1/watchdog", [](const Request& request) {
-    watchdog_of(request);
-    return describe_watchdog(request.gateway);
+    const gateway::Adjustable& watchdog = watchdog_of(request);
+    return nlohmann::json{{"watchdog_ms", watchdog.get()}, {"stored_ms", watchdog.stored()}};
   });
   router.add({"PUT", "/api/v1/watchdog",
               [&workshop](const Request& request, const Router::Responder& respond) {

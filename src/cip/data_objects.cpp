@@ -78,7 +78,7 @@ void set_mailbox(const Call& call) {
 template <Part::Kind kind>
 constexpr std::array mailbox_attributes = {
     Attribute{100, [](const Call& c) { c.device.read_part({kind}, false, c.host(), c.out); },
-              set_mailbox<kind>},
+              set_mailbox<kind>, 0, 1, [](const Call& c) { set_mailbox<kind>(c); }},
 };
 
 const asi::MonitorImage& monitor_of(const Call& call) {

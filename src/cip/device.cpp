@@ -82,7 +82,6 @@ void Device::read_part(const Part& part, bool output, Host& host, Writer& out) {
     case Part::Kind::short_mailbox:
     case Part::Kind::long_mailbox: {
       mailbox::Mailbox& box = hosts.mailbox(host, part.kind == Part::Kind::long_mailbox);
-      box.update();
       out.bytes(output ? box.request() : box.response());
       break;
     }
@@ -129,13 +128,16 @@ void Device::write_part(const Part& part, const Writing& writing, ConstByteSpan 
       }
       break;
     case Part::Kind::short_mailbox:
-    case Part::Kind::long_mailbox:
+    case Part::Kind::long_mailbox: {
+      mailbox::Mailbox& box = hosts.mailbox(writing.host, part.kind == Part::Kind::long_mailbox);
       if (writing.turn == gateway::Lease::Turn::now) {
-        mailbox::Mailbox& box = hosts.mailbox(writing.host, part.kind == Part::Kind::long_mailbox);
         std::ranges::copy(data, box.request().begin());
         box.written(writing.arrival, writing.awaits_answer ? &writing.leases : nullptr);
+      } else {
+        box.foresee(data, writing.arrival);
       }
       break;
+    }
   }
 }
 

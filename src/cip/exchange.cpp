@@ -70,7 +70,7 @@ void set_attribute(const Object& object, std::uint32_t id, Call& call) {
   attribute.set(call);
   gateway::Leases& leases = call.host().leases;
   if (attribute.stop == attribute.set &&
-      gateway::too_old(call.arrival, leases.limit(), call.device.gateway.now())) {
+      leases.limit().too_old(call.arrival, call.device.gateway.now())) {
     throw Refusal{Status::object_state_conflict, "it had waited too long to switch outputs on"};
   }
   leases.heard(call.arrival);

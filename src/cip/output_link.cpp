@@ -57,7 +57,7 @@ void OutputLink::heard(gateway::Arrival arrival) {
   leases_.excuse_until(asi::Time::min());
   if (running_) {
     host_->leases.excuse_until(
-        std::max(host_->leases.excused_until(), arrival.earliest + leases_.limit()));
+        std::max(host_->leases.excused_until(), arrival.earliest + leases_.limit().length()));
   }
 }
 

@@ -22,7 +22,9 @@ class OutputLink {
   bool running() const { return running_ && !lapsed(); }
   bool lapsed() const { return leases_.lapsed(); }
 
-  void set_limit(asi::Time limit, std::string_view silence) { leases_.set_limit(limit, silence); }
+  void set_limit(asi::Time limit, std::string_view silence) {
+    leases_.set_limit(leases_.limit().changed_to(limit, device_.gateway.now()), silence);
+  }
   /// The next message has until then at least.
   void await(asi::Time until) { leases_.excuse_until(until); }
   /// Any message of the connection. The next two imply it.

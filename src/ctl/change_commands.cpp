@@ -60,6 +60,10 @@ void adjust_watchdog(const Context& context) {
     std::cout << (ms == 0 ? "off: outputs stay on if their Modbus host falls silent"
                           : ms.dump() + " ms")
               << '\n';
+    if (const json& stored = answer.at("stored_ms"); stored != ms) {
+      std::cout << "A host has set that. After a restart it is "
+                << (stored == 0 ? "off" : stored.dump() + " ms") << ".\n";
+    }
   }
 }
 

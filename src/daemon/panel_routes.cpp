@@ -32,7 +32,7 @@ void add_panel_routes(api::Router& router, api::LiveStream& live, panel::Panel& 
     const gateway::Arrival arrival =
         request.caller.arrival.value_or(gateway::Arrival::at(request.gateway.now()));
     if (input.at("down").boolean() &&
-        gateway::too_old(arrival, max_press_age, request.gateway.now())) {
+        gateway::TimeLimit(max_press_age).too_old(arrival, request.gateway.now())) {
       throw api::HttpError(409, "the press had waited too long for the gateway; press again");
     }
     panel.set_button(static_cast<panel::Button>(name - panel::button_names.begin()),

@@ -39,6 +39,8 @@ Circuit::Circuit(int number, asi::Line& line, const asi::Clock& clock, store::St
       reporter_(number, master_, store.failure(), events),
       projector_(number, store, master_, reporter_),
       master_(line, reporter_, projector_.stored(), options.master),
+      offline_(Stop::Kind::offline, master_, reporter_, clock),
+      no_exchange_(Stop::Kind::data_exchange, master_, reporter_, clock),
       ownership_(master_, reporter_, cyclic_flags_, clock, options.shared_outputs) {
   master_.hold_offline(asi::OfflineCause::no_settings, !store.failure().empty());
 }
@@ -78,13 +80,13 @@ void Circuit::stop_as_in(const Sender& sender, unsigned flags) {
 void Circuit::set_host_flags(const Sender& sender, unsigned flags, Completion done) {
   stop_as_in(sender, flags);
   Completion lift = [this, sender, flags, offlines = offline_.count(), halts = no_exchange_.count(),
-                     done = std::move(done)](const Outcome& outcome) {
+                     done = std::move(done)](Outcome outcome) {
     if (outcome.ok() && (flags & asi::hi::offline) == 0 && offline_.count() == offlines) {
-      set_offline(sender, false);
+      outcome = set_offline(sender, false);
     }
     if (outcome.ok() && (flags & asi::hi::data_exchange_active) != 0 &&
         no_exchange_.count() == halts) {
-      set_data_exchange(sender, true);
+      outcome = set_data_exchange(sender, true);
     }
     done(outcome);
   };

@@ -44,9 +44,9 @@ class Circuit {
 
   // Outputs.
   const Ownership& ownership() const { return ownership_; }
-  /// The lease has ended already if another host is in the way. `limit` may be `asi::never`.
+  /// The lease has ended already if another host is in the way.
   /// `silence` is a literal that follows the host's name in the log when the lease lapses.
-  [[nodiscard]] Lease claim(const HostId& host, asi::Time limit,
+  [[nodiscard]] Lease claim(const HostId& host, TimeLimit limit,
                             std::string_view silence = "fell silent") {
     return ownership_.claim(host, limit, silence);
   }
@@ -70,10 +70,13 @@ class Circuit {
   void on_poll(std::function<void()> listener) { poll_listener_ = std::move(listener); }
 
   // Commands that stop the whole circuit, or lift a stop. They need no lease, and are not stored.
-  void set_offline(const Sender& sender, bool offline) { offline_.command(sender, offline); }
+  // A lift is refused when it has waited for `max_owed_time`.
+  asi::Outcome set_offline(const Sender& sender, bool offline) {
+    return offline_.command(sender, offline);
+  }
   /// A restart of the circuit enables it again.
-  void set_data_exchange(const Sender& sender, bool enabled) {
-    no_exchange_.command(sender, !enabled);
+  asi::Outcome set_data_exchange(const Sender& sender, bool enabled) {
+    return no_exchange_.command(sender, !enabled);
   }
   /// Those two and automatic addressing, which is stored, as the bits of `asi::hi`. The stops act
   /// at once. The lifts wait for the store, and a stop that comes meanwhile outranks them.
@@ -128,8 +131,8 @@ class Circuit {
   Reporter reporter_;
   Projector projector_;
   asi::Master master_;
-  Stop offline_{Stop::Kind::offline, master_, reporter_};
-  Stop no_exchange_{Stop::Kind::data_exchange, master_, reporter_};
+  Stop offline_;
+  Stop no_exchange_;
   CyclicFlags cyclic_flags_{*this};
   Ownership ownership_;
   std::function<void()> poll_listener_;

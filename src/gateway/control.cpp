@@ -6,8 +6,6 @@ namespace asigw::gateway {
 namespace {
 
 constexpr std::string_view control_setting = "control.flags";
-constexpr std::string_view too_late =
-    "the request had waited too long for the gateway or its disk; send it again";
 
 std::string control_flags_in_words(unsigned flags) {
   std::string text = (flags & control_flag::run) != 0 ? "run" : "stop";
@@ -55,7 +53,7 @@ std::uint8_t Control::flags() const {
 }
 
 void Control::stop_as_in(Arrival arrival, unsigned mask, unsigned values) {
-  if ((mask & ~values & control_flag::run) != 0) {
+  if ((mask & ~values & control_flag::run) != 0 && arrival.latest > lifted_until_) {
     run_ = false;
     ++stops_;
     last_stop_ = arrival.before(last_stop_) ? last_stop_ : arrival;
@@ -90,6 +88,7 @@ void Control::set_flags(Arrival arrival, unsigned mask, unsigned values, asi::Co
     const bool starting = (values & control_flag::run) != 0 && !run_ && stops == stops_ &&
                           !arrival.before(last_stop_);
     if (outcome.ok() && (starting || (values & control_flag::reset) != 0)) {
+      lifted_until_ = starting && last_stop_.before(arrival) ? last_stop_.latest : lifted_until_;
       run_ = run_ || starting;
       ++starts_;
     }

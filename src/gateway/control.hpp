@@ -115,6 +115,8 @@ class Control {
   std::uint64_t starts_ = 0;
   std::uint64_t stops_ = 0;
   Arrival last_stop_ = Arrival::at(asi::Time::min());
+  /// Stops that came up to this time have acted, and a later start has followed them.
+  asi::Time lifted_until_ = asi::Time::min();
   bool strict_ = false;  ///< `ignore_errors` has been cleared, though it may still be stored
   std::uint64_t strictures_ = 0;
 };

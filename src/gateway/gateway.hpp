@@ -22,6 +22,9 @@ struct Adjustable {
   /// If it has one, the API offers it by this name, in multiples of `unit` up to the last choice.
   std::string_view key;
   std::uint32_t unit = 1;
+  /// The value after a restart, if that can differ.
+  std::function<std::uint32_t()> stored;
+  std::string_view zero = "0";  ///< what the panel shows for it
 
   /// The next choice above (+1) or below (-1), going round.
   std::uint32_t step(std::uint32_t value, int direction) const;

@@ -42,4 +42,8 @@ struct Sender {
 /// A host that is waiting for our answer is not silent, for up to this long after its request.
 inline constexpr asi::Time max_owed_time = std::chrono::seconds(3);
 
+/// Why a request that would move the machine is refused.
+inline constexpr std::string_view too_late =
+    "the request had waited too long for the gateway or its disk; send it again";
+
 }  // namespace asigw::gateway

@@ -10,16 +10,19 @@ namespace {
 
 void reload(Grant& grant, asi::Time heard_at) {
   grant.heard_at = std::max(grant.heard_at, heard_at);
-  grant.due = grant.limit == asi::never ? asi::never : grant.heard_at + grant.limit;
+  const asi::Time limit = grant.limit.length();
+  grant.due = limit == asi::never ? asi::never : grant.heard_at + limit;
 }
 
 }  // namespace
 
-unsigned Outputs::permit(std::size_t place, unsigned value) const {
+std::optional<unsigned> Outputs::permit(std::size_t place, unsigned value) const {
   Ownership::LastWrite& last = grant_->ownership->last_writes_[place];
   // Requests that are served at once count in the order of serving, as their answers tell.
   if (!held_up_ || arrival_.latest >= last.time) {
-    last = {std::max(last.time, arrival_.earliest), static_cast<std::uint16_t>(value)};
+    last = {std::max(last.time, arrival_.earliest), static_cast<std::uint16_t>(value), whole_};
+  } else if (last.whole) {
+    return std::nullopt;
   }
   grant_->driving = grant_->driving || whole_;
   return whole_ ? last.value : 0;
@@ -33,17 +36,23 @@ void Outputs::set(asi::SlaveAddress address, unsigned value) const {
   const unsigned mine = (circuit.reserved_.bits[address] ^ (grant_->program ? 0 : 0xF)) & 0xF;
   const unsigned before = circuit.master_.image().outputs[address];
   // The program's bits are its alone, so nothing can overtake its writes.
-  const unsigned allowed = grant_->program ? (whole_ ? 0xF : 0) : permit(address.index(), value);
+  const auto allowed = grant_->program ? (whole_ ? 0xFU : 0) : permit(address.index(), value);
+  if (!allowed) {
+    return;
+  }
   grant_->cover.bits[address] |= static_cast<std::uint8_t>(whole_ ? mine : 0);
   circuit.master_.set_output(
-      address, static_cast<std::uint8_t>((before & ~mine) | (value & mine & (before | allowed))));
+      address, static_cast<std::uint8_t>((before & ~mine) | (value & mine & (before | *allowed))));
 }
 
 void Outputs::set_word(asi::SlaveAddress number, unsigned channel, std::uint16_t value) const {
   if (!usable() || grant_->ownership->reserved_.has_channel(number, channel) != grant_->program) {
     return;
   }
-  const unsigned allowed = permit(Ownership::first_word + 4 * number.number() + channel, value);
+  const auto allowed = permit(Ownership::first_word + 4 * number.number() + channel, value);
+  if (!allowed) {
+    return;
+  }
   grant_->cover.channels[number.number()] |= static_cast<std::uint8_t>(whole_ ? 1U << channel : 0);
   if (value == 0 || value == allowed) {
     grant_->ownership->master_.set_word_output(number, channel, value);
@@ -55,10 +64,11 @@ void Outputs::set_monitor_control(asi::SlaveAddress address, unsigned bits) cons
     return;
   }
   asi::Master& master = grant_->ownership->master_;
-  const unsigned allowed = permit(Ownership::first_monitor + address.number(), bits) |
-                           master.words().monitors[address.number()].control;
-  grant_->cover.monitors = grant_->cover.monitors || whole_;
-  master.set_monitor_control(address, static_cast<std::uint8_t>(bits & allowed));
+  if (const auto allowed = permit(Ownership::first_monitor + address.number(), bits)) {
+    const unsigned before = master.words().monitors[address.number()].control;
+    grant_->cover.monitors = grant_->cover.monitors || whole_;
+    master.set_monitor_control(address, static_cast<std::uint8_t>(bits & (before | *allowed)));
+  }
 }
 
 void Outputs::set_flags(const HostId& host, const CyclicCommands& flags,
@@ -89,7 +99,7 @@ Outputs Lease::write(Arrival arrival, Turn turn) {
   Ownership& circuit = *grant_->ownership;
   const asi::Time now = circuit.clock_();
   const asi::Time age = now - arrival.earliest;
-  const bool stale = too_old(arrival, grant_->limit, now);
+  const bool stale = grant_->limit.too_old(arrival, now);
   if (!std::exchange(grant_->dropping, stale) && stale) {
     circuit.reporter_.report(
         store::Severity::warning, "stale_write",
@@ -111,13 +121,14 @@ void Lease::excuse_until(asi::Time time) {
   }
 }
 
-void Lease::set_limit(asi::Time limit, std::string_view silence) {
+void Lease::set_limit(TimeLimit limit, std::string_view silence) {
   if (!*this) {
     return;
   }
   grant_->silence = silence;
-  if (std::exchange(grant_->limit, limit) != limit && limit != asi::never) {
-    grant_->due = std::min(grant_->due, grant_->ownership->clock_() + limit);
+  const asi::Time length = limit.length();
+  if (std::exchange(grant_->limit, limit).length() != length && length != asi::never) {
+    grant_->due = std::min(grant_->due, grant_->ownership->clock_() + length);
   }
 }
 

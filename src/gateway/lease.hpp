@@ -1,10 +1,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "asi/output_mask.hpp"
 #include "gateway/cyclic_flags.hpp"
-#include "gateway/host.hpp"
+#include "gateway/time_limit.hpp"
 
 namespace asigw::gateway {
 
@@ -14,7 +15,7 @@ class Ownership;
 struct Grant {
   Ownership* ownership = nullptr;  ///< null once it has ended
   HostId host;
-  asi::Time limit{};
+  TimeLimit limit;
   std::string_view silence;  ///< why it lapses: a literal that follows the host's name
   bool program = false;
 
@@ -33,7 +34,7 @@ struct Grant {
 /// control program has claimed or, for that program, everything else.
 ///
 /// A write that is too old, or ahead of its turn, only switches off. One that a later write has
-/// overtaken switches on nothing that the later one has switched off.
+/// overtaken undoes nothing that the later one has done.
 class Outputs {
  public:
   /// One that does nothing.
@@ -59,8 +60,9 @@ class Outputs {
       : grant_(&grant), arrival_(arrival), whole_(whole), held_up_(held_up) {}
 
   bool usable() const { return grant_ != nullptr && grant_->ownership != nullptr; }
-  /// The bits that it may switch on, or for a word the value that it may set.
-  unsigned permit(std::size_t place, unsigned value) const;
+  /// The bits that it may switch on, or for a word the value that it may set. Nothing if a later
+  /// write has been carried out there.
+  std::optional<unsigned> permit(std::size_t place, unsigned value) const;
 
   Grant* grant_ = nullptr;
   Arrival arrival_;
@@ -102,7 +104,7 @@ class Lease {
   /// It lasts until then at least. Each call replaces the last.
   void excuse_until(asi::Time time);
   /// A shorter limit counts from now, and a longer one from when the host is next heard.
-  void set_limit(asi::Time limit, std::string_view silence);
+  void set_limit(TimeLimit limit, std::string_view silence);
 
   /// The host remains an owner.
   void switch_off(std::string_view why);
@@ -113,10 +115,5 @@ class Lease {
  private:
   std::shared_ptr<Grant> grant_;
 };
-
-/// Whether a write under this time limit would be dropped. Without a limit, `max_owed_time` counts.
-inline bool too_old(Arrival arrival, asi::Time limit, asi::Time now) {
-  return now - arrival.earliest >= (limit == asi::never ? max_owed_time : limit);
-}
 
 }  // namespace asigw::gateway

@@ -50,7 +50,7 @@ void Leases::excuse_until(asi::Time time) {
   pass_on_excuses();
 }
 
-void Leases::set_limit(asi::Time limit, std::string_view silence) {
+void Leases::set_limit(TimeLimit limit, std::string_view silence) {
   silence_ = silence;
   limit_ = limit;
   for (Lease& lease : leases_) {

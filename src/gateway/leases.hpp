@@ -31,13 +31,13 @@ class Leases {
   };
 
   /// `silence` is a literal that follows the host's name in the log when a lease lapses.
-  Leases(HostId host, asi::Time limit, std::string_view silence)
+  Leases(HostId host, TimeLimit limit, std::string_view silence)
       : host_(std::move(host)), limit_(limit), silence_(silence) {}
   Leases(const Leases&) = delete;
   Leases& operator=(const Leases&) = delete;
 
   const HostId& host() const { return host_; }
-  asi::Time limit() const { return limit_; }
+  TimeLimit limit() const { return limit_; }
   /// It holds a lease.
   bool any() const;
   /// One has ended by its time limit, and has not been claimed again.
@@ -54,8 +54,8 @@ class Leases {
   void answered(Arrival request);
   void excuse_until(asi::Time time);
   asi::Time excused_until() const { return excused_until_; }
-  void set_limit(asi::Time limit) { set_limit(limit, silence_); }
-  void set_limit(asi::Time limit, std::string_view silence);
+  void set_limit(TimeLimit limit) { set_limit(limit, silence_); }
+  void set_limit(TimeLimit limit, std::string_view silence);
   void switch_off(std::string_view why);
   void end(std::string_view why);
   void end(const Circuit& circuit, std::string_view why) { of(circuit).end(why); }
@@ -66,7 +66,7 @@ class Leases {
   void pass_on_excuses();
 
   HostId host_;
-  asi::Time limit_;
+  TimeLimit limit_;
   std::string_view silence_;
   std::array<Lease, store::max_circuits> leases_;
   asi::Time excused_until_ = asi::Time::min();

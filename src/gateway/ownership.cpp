@@ -23,14 +23,14 @@ asi::Time Ownership::next_deadline() const {
   return next;
 }
 
-std::shared_ptr<Grant> Ownership::add(const HostId& host, asi::Time limit,
+std::shared_ptr<Grant> Ownership::add(const HostId& host, TimeLimit limit,
                                       std::string_view silence) {
   auto grant = std::make_shared<Grant>(Grant{this, host, limit, silence});
-  grant->due = limit == asi::never ? asi::never : clock_() + limit;
+  grant->due = limit.length() == asi::never ? asi::never : clock_() + limit.length();
   return grants_.emplace_back(std::move(grant));
 }
 
-Lease Ownership::claim(const HostId& host, asi::Time limit, std::string_view silence) {
+Lease Ownership::claim(const HostId& host, TimeLimit limit, std::string_view silence) {
   if (!open_to(host)) {
     return {};
   }

@@ -27,13 +27,15 @@ class Ownership {
     return owners_.empty() || held_by(host) ||
            (shared_ && owners_.front().front_end != test_front_end);
   }
+  /// Whose outputs were left as they were, because it had no time limit. Several have no peer.
+  const std::optional<HostId>& abandoned_by() const { return abandoned_by_; }
   /// The control program's outputs, which no host writes or clears.
   const asi::OutputMask& reserved() const { return reserved_; }
   /// No lease lapses before this.
   asi::Time next_deadline() const;
 
   // What the circuit offers of these is described there.
-  Lease claim(const HostId& host, asi::Time limit, std::string_view silence);
+  Lease claim(const HostId& host, TimeLimit limit, std::string_view silence);
   Lease claim_for_program(const HostId& program, const asi::OutputMask& outputs, asi::Time limit);
   void reserve(const asi::OutputMask& outputs);
   void evict(std::string_view why);
@@ -48,11 +50,12 @@ class Ownership {
   struct LastWrite {
     asi::Time time = asi::Time::min();
     std::uint16_t value = 0;
+    bool whole = false;
   };
   static constexpr std::size_t first_word = asi::SlaveAddress::count;
   static constexpr std::size_t first_monitor = first_word + std::size_t{4} * 32;
 
-  std::shared_ptr<Grant> add(const HostId& host, asi::Time limit, std::string_view silence);
+  std::shared_ptr<Grant> add(const HostId& host, TimeLimit limit, std::string_view silence);
   void remove(Grant& grant);
   bool host_has_another(const Grant& grant, bool driving) const;
   void clear(asi::OutputMask outputs, asi::Time time);
@@ -70,7 +73,6 @@ class Ownership {
   std::vector<HostId> owners_;
   asi::OutputMask reserved_;
   asi::OutputMask abandoned_;
-  /// While there are such outputs. It has no peer if they are of several hosts.
   std::optional<HostId> abandoned_by_;
   /// The nibbles, then the channels, then the monitors.
   std::array<LastWrite, first_monitor + 32> last_writes_;

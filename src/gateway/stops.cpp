@@ -24,23 +24,36 @@ void Stop::note(const Sender& sender) {
   }
 }
 
-void Stop::command(const Sender& sender, bool stop) {
-  if (stop) {
+asi::Outcome Stop::command(const Sender& sender, bool stop) {
+  if (!stop) {
+    return lift(sender);
+  }
+  if (sender.arrival.latest > lifted_until_) {
     note(sender);
     commander_ = sender.host;
-  } else if (sender.host == last_.host ? sender.arrival.before(last_.arrival)
-                                       : sender.arrival.earliest < last_.arrival.latest) {
+    enforce(sender.host);
+  }
+  return {};
+}
+
+asi::Outcome Stop::lift(const Sender& sender) {
+  if (in_force() && clock_() - sender.arrival.earliest >= max_owed_time) {
+    return asi::Outcome::refusal(too_late);
+  }
+  if (sender.host == last_.host ? sender.arrival.before(last_.arrival)
+                                : sender.arrival.earliest < last_.arrival.latest) {
     if (in_force()) {
       reporter_.report(store::Severity::warning, "stale_write",
                        "the circuit stays stopped: " + sender.host.to_string() +
                            " lifted that before " + last_.host.to_string() + " asked for it");
     }
-    return;
-  } else {
-    commander_.reset();
-    holders_.clear();
+    return {};
   }
+  lifted_until_ = last_.arrival.before(sender.arrival) ? last_.arrival.latest : lifted_until_;
+  commander_.reset();
+  holders_.clear();
   enforce(sender.host);
+  return {};
 }
 
 void Stop::hold(const Sender& sender) {

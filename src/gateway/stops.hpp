@@ -19,11 +19,12 @@ class Stop {
   /// Further hosts' holds count as commands.
   static constexpr std::size_t max_holders = 64;
 
-  Stop(Kind kind, asi::Master& master, Reporter& reporter)
-      : kind_(kind), master_(master), reporter_(reporter) {}
+  Stop(Kind kind, asi::Master& master, Reporter& reporter, const asi::Clock& clock)
+      : kind_(kind), master_(master), reporter_(reporter), clock_(clock) {}
 
-  /// A lift does nothing if a stop has overtaken it, or if another host's stop may have.
-  void command(const Sender& sender, bool stop);
+  /// A lift does nothing if a stop has overtaken it, or if another host's stop may have. A stop
+  /// that has acted ahead of its turn, and has been lifted since, does not act again.
+  asi::Outcome command(const Sender& sender, bool stop);
   void hold(const Sender& sender);
   /// It also takes back a command of that host.
   void let_go(const HostId& host);
@@ -32,6 +33,7 @@ class Stop {
 
  private:
   bool in_force() const;
+  asi::Outcome lift(const Sender& sender);
   void note(const Sender& sender);
   void forget_what_has_ended();
   void enforce(const HostId& host);
@@ -39,9 +41,12 @@ class Stop {
   Kind kind_;
   asi::Master& master_;
   Reporter& reporter_;
+  const asi::Clock& clock_;
   std::optional<HostId> commander_;
   std::vector<HostId> holders_;
   Sender last_{{}, Arrival::at(asi::Time::min())};
+  /// Stops that came up to this time have acted, and a later command has lifted them.
+  asi::Time lifted_until_ = asi::Time::min();
   std::uint64_t count_ = 0;
 };
 

@@ -75,7 +75,7 @@ void Call::write_outputs(const std::function<void(const gateway::Outputs&)>& wri
   if (leases == nullptr || !circuit.ownership().open_to(leases->host())) {
     throw Refusal{Result::no_access, "this host may not write the outputs"};
   }
-  const gateway::Outputs outputs = leases->write(circuit, arrival);
+  const gateway::Outputs outputs = leases->write(circuit, arrival, turn);
   write(outputs);
   if (!outputs) {
     throw Refusal{Result::no_access, "it is too old to switch outputs on"};
@@ -101,7 +101,9 @@ void dispatch(std::span<const std::span<const Command>> tables, std::uint8_t opc
         command != table.end()) {
       call.bytes(1, command->request_size);
       call.need_room(command->response_size - 2);
-      command->run(call);
+      if (const auto run = call.turn == gateway::Lease::Turn::now ? command->run : command->stop) {
+        run(call);
+      }
       return;
     }
   }

@@ -94,6 +94,7 @@ struct Call {
   ConstByteSpan request;
   gateway::Arrival arrival;
   Reply reply;
+  gateway::Lease::Turn turn = gateway::Lease::Turn::now;
 
   gateway::Sender sender() const { return {memory.host, arrival}; }
   const asi::Master& master() const { return circuit.master(); }
@@ -129,7 +130,15 @@ struct Command {
   std::uint8_t request_size = 2;
   std::uint8_t response_size = 2;
   void (*run)(const Call&) = nullptr;
+  /// Does what `run` would switch off, for a request that waits for its turn.
+  void (*stop)(const Call&) = nullptr;
 };
+
+/// A command whose `run` goes through `Call::write_outputs`.
+constexpr Command output_command(Command command) {
+  command.stop = command.run;
+  return command;
+}
 
 /// Checks the lengths, and runs it. Throws a Refusal, also if no table has this opcode.
 void dispatch(std::span<const std::span<const Command>> tables, std::uint8_t opcode,

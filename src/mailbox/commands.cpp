@@ -1,6 +1,7 @@
 #include "mailbox/commands.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "mailbox/call.hpp"
 
@@ -10,6 +11,12 @@ namespace {
 constexpr std::uint8_t idle_command = 0x00;
 constexpr std::uint8_t toggle_bit = 0x80;
 constexpr std::uint8_t circuit_bits = 0x1F;
+
+void run_command(const Call& call) {
+  const std::array tables = {data_commands(),  diagnosis_commands(), profile_commands(),
+                             setup_commands(), transfer_commands(),  control_commands()};
+  dispatch(tables, call.request[0], call);
+}
 
 }  // namespace
 
@@ -28,12 +35,24 @@ void CommandInterface::execute(ConstByteSpan request, gateway::Arrival arrival, 
     reply.refuse(Result::general_error, "there is no such circuit; they count from 0 here");
   } else {
     try {
-      const std::array tables = {data_commands(),  diagnosis_commands(), profile_commands(),
-                                 setup_commands(), transfer_commands(),  control_commands()};
-      dispatch(tables, request[0], {gateway_, *circuit, *memory_, claim_, request, arrival, reply});
+      run_command({gateway_, *circuit, *memory_, claim_, request, arrival, reply});
     } catch (const Refusal& refusal) {
       reply.refuse(refusal.result, refusal.why);
     }
+  }
+}
+
+void CommandInterface::foresee(ConstByteSpan request, gateway::Arrival arrival) {
+  gateway::Circuit* const circuit = gateway_.find_circuit(request[1] & circuit_bits);
+  if (circuit == nullptr || request[0] == idle_command) {
+    return;
+  }
+  const Reply mute(gateway_, circuit, nullptr, request, max_size, nullptr);
+  try {
+    run_command({gateway_, *circuit, *memory_, claim_, request, arrival, mute,
+                 gateway::Lease::Turn::later});
+  } catch (const Refusal&) {
+    // It is refused, and logged, in its turn.
   }
 }
 
@@ -44,7 +63,17 @@ Mailbox::Mailbox(gateway::Gateway& gateway, gateway::HostId host, CommandInterfa
 void Mailbox::written(gateway::Arrival arrival, gateway::Leases* waiting) {
   arrival_ = arrival;
   waiting_ = waiting;
-  update();
+  const std::uint8_t toggle = request_[1] & toggle_bit;
+  if (std::exchange(started_, toggle) != toggle && running_) {
+    commands_.foresee(request_, arrival);
+  }
+  start();
+}
+
+void Mailbox::foresee(ConstByteSpan request, gateway::Arrival arrival) {
+  if (!std::ranges::equal(request, std::span(request_).first(request.size()))) {
+    commands_.foresee(request, arrival);
+  }
 }
 
 void Mailbox::hang_up() {
@@ -52,7 +81,7 @@ void Mailbox::hang_up() {
   debt_.reset();
 }
 
-void Mailbox::update() {
+void Mailbox::start() {
   if (running_ || ((request_[1] ^ response_[1]) & toggle_bit) == 0) {
     return;
   }
@@ -64,6 +93,7 @@ void Mailbox::update() {
       debt_->pay();
       debt_.reset();
     }
+    start();
   });
   if (running_ && waiting_ != nullptr) {
     debt_.emplace(*waiting_, arrival_);

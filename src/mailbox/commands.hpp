@@ -30,6 +30,8 @@ class CommandInterface {
   /// `request` and `room` are both at least 2. `respond` is called once, now or from a later poll,
   /// unless this object has been destroyed by then.
   void execute(ConstByteSpan request, gateway::Arrival arrival, std::size_t room, Respond respond);
+  /// Does what the command would switch off, and nothing else.
+  void foresee(ConstByteSpan request, gateway::Arrival arrival);
 
  private:
   gateway::Gateway& gateway_;
@@ -51,19 +53,23 @@ class Mailbox {
   /// For a host without cyclic data, `waiting` are the leases that a running command keeps alive:
   /// it reads until it has the answer, and a read is no sign of life.
   void written(gateway::Arrival arrival, gateway::Leases* waiting = nullptr);
+  /// For the first bytes of a request whose write waits behind another. If they are a whole new
+  /// command, what it switches off goes off.
+  void foresee(ConstByteSpan request, gateway::Arrival arrival);
   /// The host is not waiting any more.
   void hang_up();
-  /// Starts the request if its toggle has changed and no command is running. Call it before each
-  /// use of the response.
-  void update();
   /// It changes as a whole, when a command has finished.
   ConstByteSpan response() const { return response_; }
 
  private:
+  /// Starts the request if its toggle has changed and no command is running.
+  void start();
+
   CommandInterface commands_;
   asi::Bytes request_;
   asi::Bytes response_;
   bool running_ = false;
+  std::uint8_t started_ = 0;  ///< the toggle of the last command that was started or foreseen
   gateway::Arrival arrival_;
   gateway::Leases* waiting_ = nullptr;
   std::optional<gateway::Leases::Debt> debt_;

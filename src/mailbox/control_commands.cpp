@@ -16,6 +16,10 @@ void set_control_flags(const Call& call) {
   call.gateway.control().write_flags(call.sender(), call.byte(3), call.reply.completion());
 }
 
+void stop_as_in_control_flags(const Call& call) {
+  call.gateway.control().stop_as_in(call.arrival, 0xFF, call.byte(3));
+}
+
 std::size_t program_offset(const Call& call) {
   return std::size_t{call.byte(3)} << 16 | call.word(4);
 }
@@ -45,10 +49,10 @@ void read_program(const Call& call) {
 }
 
 constexpr std::array control_table = {
-    Command{0xC0, 2, 8, get_control_status},  // CTRL_GET_STATUS
-    Command{0xC1, 3, 2, set_control_flags},   // CTRL_SET_FLAGS
-    Command{0xC2, 7, 2, write_program},       // CTRL_WR_PROGRAM
-    Command{0xC3, 6, 3, read_program},        // CTRL_RD_PROGRAM
+    Command{0xC0, 2, 8, get_control_status},                           // CTRL_GET_STATUS
+    Command{0xC1, 3, 2, set_control_flags, stop_as_in_control_flags},  // CTRL_SET_FLAGS
+    Command{0xC2, 7, 2, write_program},                                // CTRL_WR_PROGRAM
+    Command{0xC3, 6, 3, read_program},                                 // CTRL_RD_PROGRAM
 };
 
 }  // namespace

@@ -87,16 +87,16 @@ constexpr auto word_inputs = &asi::WordImage::inputs;
 constexpr auto word_outputs = &asi::WordImage::outputs;
 
 constexpr std::array data_table = {
-    Command{0x50, 3, 10, read_words<word_inputs, 4>},         // RD_7X_IN
-    Command{0x51, 11, 2, write_words<4>},                     // WR_7X_OUT
-    Command{0x52, 3, 10, read_words<word_outputs, 4>},        // RD_7X_OUT
-    Command{0x53, 3, 34, read_words<word_inputs, 16>},        // RD_7X_IN_X
-    Command{0x54, 35, 2, write_words<16>},                    // WR_7X_OUT_X
-    Command{0x55, 3, 34, read_words<word_outputs, 16>},       // RD_7X_OUT_X
-    Command{0x4C, 4, 34, read_words<word_inputs, 16, true>},  // OP_RD_16BIT_IN_CX
-    Command{0x4D, 36, 2, write_words<16, true>},              // OP_WR_16BIT_IN_CX
-    Command{0x41, 2, 36, read_input_image},                   // READ_IDI
-    Command{0x42, 34, 2, write_output_image},                 // WRITE_ODI
+    Command{0x50, 3, 10, read_words<word_inputs, 4>},             // RD_7X_IN
+    output_command(Command{0x51, 11, 2, write_words<4>}),         // WR_7X_OUT
+    Command{0x52, 3, 10, read_words<word_outputs, 4>},            // RD_7X_OUT
+    Command{0x53, 3, 34, read_words<word_inputs, 16>},            // RD_7X_IN_X
+    output_command(Command{0x54, 35, 2, write_words<16>}),        // WR_7X_OUT_X
+    Command{0x55, 3, 34, read_words<word_outputs, 16>},           // RD_7X_OUT_X
+    Command{0x4C, 4, 34, read_words<word_inputs, 16, true>},      // OP_RD_16BIT_IN_CX
+    output_command(Command{0x4D, 36, 2, write_words<16, true>}),  // OP_WR_16BIT_IN_CX
+    Command{0x41, 2, 36, read_input_image},                       // READ_IDI
+    output_command(Command{0x42, 34, 2, write_output_image}),     // WRITE_ODI
     Command{0x56, 2, 34,
             [](const Call& c) { send_image(c, {}, c.master().image().outputs); }},  // READ_ODI
     Command{0x85, 5, 2, write_flag_memory},  // MB_OP_CTRL_WR_FLAGS

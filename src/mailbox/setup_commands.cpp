@@ -71,13 +71,19 @@ void change_slave_address(const Call& call) {
 }
 
 void set_offline(const Call& call) {
-  call.circuit.set_offline(call.sender(), call.byte(3) != 0);
-  call.reply.send();
+  call.reply.finish(call.circuit.set_offline(call.sender(), call.byte(3) != 0));
 }
 
 void set_data_exchange(const Call& call) {
-  call.circuit.set_data_exchange(call.sender(), call.byte(3) != 0);
-  call.reply.send();
+  call.reply.finish(call.circuit.set_data_exchange(call.sender(), call.byte(3) != 0));
+}
+
+/// Runs the command only if its argument is the one that stops.
+template <void (*run)(const Call&), bool stopping>
+void if_it_stops(const Call& call) {
+  if ((call.byte(3) != 0) == stopping) {
+    run(call);
+  }
 }
 
 void lock_buttons(const Call& call) {
@@ -113,9 +119,9 @@ constexpr std::array setup_table = {
     // WRITE_XID1
     Command{0x3F, 3, 2,
             [](const Call& c) { c.circuit.write_id1(c.byte(3) & 0xF, c.reply.completion()); }},
-    Command{0x0A, 3, 2, set_offline},        // SET_OFFLINE
-    Command{0x48, 3, 2, set_data_exchange},  // SET_DATA_EX
-    Command{0x75, 3, 2, lock_buttons},       // BUTTONS
+    Command{0x0A, 3, 2, set_offline, if_it_stops<set_offline, true>},               // SET_OFFLINE
+    Command{0x48, 3, 2, set_data_exchange, if_it_stops<set_data_exchange, false>},  // SET_DATA_EX
+    Command{0x75, 3, 2, lock_buttons},                                              // BUTTONS
 };
 
 }  // namespace

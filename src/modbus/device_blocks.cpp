@@ -36,13 +36,20 @@ mailbox::Mailbox& mailbox(const Access& access) {
 }
 
 void read_response(const Access& access, Words out) {
-  mailbox(access).update();
   read_bytes(access, out, mailbox(access).response());
 }
 
 void write_request(const Access& access, ConstWords values) {
   write_bytes(access, values, mailbox(access).request());
   mailbox(access).written(access.arrival, access.connected ? access.host.leases.get() : nullptr);
+}
+
+void foresee_request(const Access& access, ConstWords values) {
+  std::array<std::uint8_t, mailbox_size> request{};
+  write_bytes(access, values, request);
+  if (access.offset == 0) {
+    mailbox(access).foresee(std::span(request).first(2 * values.size()), access.arrival);
+  }
 }
 
 void write_control_flags(const Access& access, ConstWords values) {
@@ -55,7 +62,7 @@ void stop_by_control_flags(const Access& access, ConstWords values) {
 }
 
 Exception check_flag_memory(const Access& access, ConstWords /*values*/) {
-  return gateway::too_old(access.arrival, gateway::Control::max_age, access.now)
+  return gateway::TimeLimit(gateway::Control::max_age).too_old(access.arrival, access.now)
              ? access.refuse(Exception::busy, "it had waited too long to go into the flag memory")
              : Exception::none;
 }
@@ -115,7 +122,8 @@ constexpr std::array device_table = {
             fill(a, out, [&](std::size_t n) { return words[n]; });
           }},
     Block{3073, mailbox_size / 2, read_response, write_request, nullptr,
-          [](const Access& a, Words out) { read_bytes(a, out, mailbox(a).request()); }},
+          [](const Access& a, Words out) { read_bytes(a, out, mailbox(a).request()); },
+          foresee_request},
     Block{61441, 1, [](const Access& a, Words out) { out[0] = a.service.hosts.timeout_10ms(); },
           [](const Access& a, ConstWords in) { a.service.hosts.set_timeout_10ms(in[0]); }},
     Block{62465, 12,

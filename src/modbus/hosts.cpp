@@ -10,6 +10,10 @@ namespace {
 
 constexpr asi::Time watchdog_unit = std::chrono::milliseconds(10);
 
+asi::Time length_of(std::uint16_t timeout_10ms) {
+  return timeout_10ms == 0 ? asi::never : timeout_10ms * watchdog_unit;
+}
+
 /// The watchdog for people, in milliseconds.
 gateway::Adjustable adjustable_watchdog(Hosts& hosts) {
   return {.label = "WATCHDOG",
@@ -20,13 +24,16 @@ gateway::Adjustable adjustable_watchdog(Hosts& hosts) {
               },
           .choices = {0, 50, 100, 200, 500, 1000, 2000, 5000, 10 * max_stored_watchdog_10ms},
           .key = "watchdog",
-          .unit = 10};
+          .unit = 10,
+          .stored = [&hosts] { return 10U * hosts.stored_timeout_10ms(); },
+          .zero = "OFF"};
 }
 
 }  // namespace
 
 Hosts::Hosts(gateway::Gateway& gateway, bool pooled)
     : gateway_(gateway),
+      limit_(length_of(timeout_10ms_)),
       pool_(pooled ? make_leases("pool") : nullptr),
       listener_(gateway.store().listen([this](bool replaced) {
         if (replaced) {
@@ -37,7 +44,7 @@ Hosts::Hosts(gateway::Gateway& gateway, bool pooled)
 }
 
 std::shared_ptr<gateway::Leases> Hosts::make_leases(const std::string& peer) const {
-  return std::make_shared<gateway::Leases>(gateway::HostId{front_end_name, peer}, limit(),
+  return std::make_shared<gateway::Leases>(gateway::HostId{front_end_name, peer}, limit_,
                                            "stopped writing, and its watchdog expired");
 }
 
@@ -75,10 +82,6 @@ mailbox::Mailbox& Hosts::mailbox_of(Host& host) {
   return *host.mailbox;
 }
 
-asi::Time Hosts::limit() const {
-  return timeout_10ms_ == 0 ? asi::never : timeout_10ms_ * watchdog_unit;
-}
-
 std::uint16_t Hosts::stored_timeout_10ms() const {
   return static_cast<std::uint16_t>(
       gateway_.store().settings().value(watchdog_setting, factory_watchdog_10ms));
@@ -90,6 +93,10 @@ void Hosts::set_timeout_10ms(std::uint16_t value) {
 }
 
 void Hosts::store_timeout_10ms(std::uint16_t value, asi::Completion done) {
+  if (value > max_stored_watchdog_10ms) {
+    done({asi::Code::out_of_range});
+    return;
+  }
   gateway_.store().set_value(
       std::string(watchdog_setting), value, factory_watchdog_10ms,
       [this, value, times = times_set_, done = std::move(done)](const asi::Outcome& outcome) {
@@ -104,8 +111,9 @@ void Hosts::enforce(std::uint16_t timeout_10ms) {
   if (std::exchange(timeout_10ms_, timeout_10ms) == timeout_10ms) {
     return;
   }
+  limit_ = limit_.changed_to(length_of(timeout_10ms), gateway_.now());
   for (Host& host : hosts_) {
-    host.leases->set_limit(limit());
+    host.leases->set_limit(limit_);
   }
   if (timeout_10ms == 0) {
     gateway_.report(store::Severity::warning, "watchdog_changed",

@@ -47,12 +47,12 @@ class Hosts {
   std::uint16_t time_left_10ms(const Host& host, asi::Time now) const;
 
  private:
-  asi::Time limit() const;
   std::shared_ptr<gateway::Leases> make_leases(const std::string& peer) const;
   void enforce(std::uint16_t timeout_10ms);
 
   gateway::Gateway& gateway_;
   std::uint16_t timeout_10ms_ = stored_timeout_10ms();
+  gateway::TimeLimit limit_;
   std::uint64_t times_set_ = 0;
   std::shared_ptr<gateway::Leases> pool_;  ///< null unless hosts are pooled
   int connections_ = 0;

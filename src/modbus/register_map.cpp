@@ -53,7 +53,7 @@ Exception check_outputs(const Access& access, ConstWords /*values*/) {
                          ownership.owners().front().to_string() + " owns the outputs");
   }
   // The lease logs it, when it is given what the request switches off.
-  const bool stale = gateway::too_old(access.arrival, access.host.leases->limit(), access.now);
+  const bool stale = access.host.leases->limit().too_old(access.arrival, access.now);
   return stale && access.in_turn() ? Exception::busy : Exception::none;
 }
 

@@ -110,6 +110,8 @@ void Menu::edit(const std::string& label, Editor editor) {
 }
 
 asi::Completion Menu::report() {
+  notice_ = {"", "    WAIT ..."};
+  notice_until_ = gateway.now() + std::chrono::seconds(10);
   return [this](const asi::Outcome& outcome) {
     const auto code = static_cast<std::size_t>(outcome.code);
     const Message why = outcome.reason == workshop::owned_by_host    ? Message::host_active

@@ -33,14 +33,16 @@ Page fieldbus_page(Menu& menu) {
         continue;
       }
       items.push_back(menu.editable(
-          setting.label,
-          {static_cast<int>(setting.get()), [](int value) { return std::to_string(value); },
-           [&setting](int value, int steps) {
-             return static_cast<int>(setting.step(value, steps > 0 ? 1 : -1));
-           },
-           [&menu, &setting](int value) {
-             menu.workshop.adjust(menu.actor, setting, value, menu.report());
-           }}));
+          setting.label, {static_cast<int>(setting.get()),
+                          [&setting](int value) {
+                            return value == 0 ? std::string(setting.zero) : std::to_string(value);
+                          },
+                          [&setting](int value, int steps) {
+                            return static_cast<int>(setting.step(value, steps > 0 ? 1 : -1));
+                          },
+                          [&menu, &setting](int value) {
+                            menu.workshop.adjust(menu.actor, setting, value, menu.report());
+                          }}));
     }
     for (const gateway::HostId& host : menu.gateway.connected_hosts()) {
       items.push_back({std::string(host.front_end) + ":"});

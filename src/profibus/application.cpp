@@ -82,7 +82,8 @@ Time Application::watchdog_base() const {
 
 void Application::set_watchdog(Time watchdog) {
   const Time limit = watchdog != Time{} ? watchdog : options_.fallback_watchdog;
-  context_.leases->set_limit(limit != Time{} ? limit : asi::never);
+  context_.leases->set_limit(
+      context_.leases->limit().changed_to(limit != Time{} ? limit : asi::never, gateway().now()));
 }
 
 void Application::heard(gateway::Arrival arrival) {
@@ -184,7 +185,7 @@ void Application::leave(std::string_view why) {
 
 void Application::take_outputs(ConstByteSpan outputs, gateway::Arrival arrival) {
   context_.arrival = arrival;
-  const bool stale = gateway::too_old(arrival, context_.leases->limit(), gateway().now());
+  const bool stale = context_.leases->limit().too_old(arrival, gateway().now());
   for (const Window& window : windows_) {
     // A forced output test may have taken the circuit for a while.
     if (window.write && window.sizes.outputs != 0 &&

@@ -68,8 +68,7 @@ void Workshop::set_mode(const Actor& actor, gateway::Circuit& circuit, asi::Mode
 void Workshop::set_offline(const Actor& actor, gateway::Circuit& circuit, bool offline,
                            Completion done) {
   const auto change = [&](const Completion& finish) {
-    circuit.set_offline(sender(actor), offline);
-    finish({});
+    finish(circuit.set_offline(sender(actor), offline));
   };
   perform(actor, &circuit, offline ? "go offline" : "go online", change, std::move(done));
 }

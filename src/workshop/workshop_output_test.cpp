@@ -13,11 +13,13 @@ constexpr std::string_view claimed_by_program = "the control program has claimed
 asi::Outcome Workshop::keep_testing(const Actor& actor, gateway::Circuit& circuit) {
   Bench& state = bench(circuit);
   const auto [tester, arrival] = sender(actor);
-  if (gateway::too_old(arrival, test_lease, gateway_.now())) {
+  // A person who has waited for a second may have given up, so no test begins after that.
+  const asi::Time max_age = is_testing(actor, circuit) ? test_lease : gateway::Control::max_age;
+  if (gateway::TimeLimit(max_age).too_old(arrival, gateway_.now())) {
     gateway_.report(store::Severity::warning, "stale_write",
                     "dropped an output test by " + actor.source + ", which had waited too long",
                     &circuit);
-    return asi::Outcome::refusal("the request had waited too long for the gateway; send it again");
+    return asi::Outcome::refusal(gateway::too_late);
   }
   if (is_testing(actor, circuit)) {
     state.test.heard(arrival);

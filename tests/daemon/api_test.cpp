@@ -72,7 +72,7 @@ TEST_F(Api, TheWatchdogIsShownCheckedStoredAndGuarded) {
   rig.own();
   EXPECT_EQ(status("PUT", "/watchdog", R"({"watchdog_ms": 0})"), 423);
   EXPECT_EQ(status("GET", "/watchdog"), 200);
-  EXPECT_EQ(answer, (json{{"watchdog_ms", 250}}));
+  EXPECT_EQ(answer, (json{{"watchdog_ms", 250}, {"stored_ms", 250}}));
 }
 
 TEST_F(Api, StatusDescribesTheCircuitsAndClearsNothingOfAHosts) {

@@ -51,6 +51,14 @@ TEST_F(Enip, WhatSwitchesOffDoesNotWaitBehindAMessageForTheDisk) {
   expect_off("a host has set the offline flag (EtherNet/IP host 10.0.0.9)");
 }
 
+TEST_F(Enip, NorDoesAStopInTheMailbox) {
+  plc.ask(set_outputs(9));
+  rig.disk_paused = true;
+  plc.post(plc.unconnected(store_a_parameter));
+  plc.post(plc.unconnected("10 03 20 68 24 01 30 64 0A 80 01 00 00 00 00 00 00 00 00 00"));
+  expect_off("a host has set the offline flag");
+}
+
 TEST_F(Enip, ClosingOneConnectionLeavesTheOutputsOfAnother) {
   const Open analog{2, "20 04 24 01 2C E8 2C D0", 0x4800 | 182, 0x4800 | 178};
   const std::uint32_t id = plc.open(analog);

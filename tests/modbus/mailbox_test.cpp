@@ -100,10 +100,13 @@ TEST_F(WordBlocks, MonitorControlIsNoParameterAndGoesOffWithDataExchange) {
 }
 
 TEST_F(WordBlocks, AnOutputCommandLeftWaitingIsTooOldAfterTheWatchdogTime) {
-  plc.write(3073, {0x5C80, 0x0200});
+  rig.disk_paused = true;
+  plc.write(3073, {0x4380, 0x0307});
   plc.write(3073, {0x4200, 0x000F, 0x0000});
-  rig.run(5s);
-  EXPECT_NE(plc.read(3073), 0x4200);
+  rig.run(2s);
+  rig.disk_paused = false;
+  rig.run(20ms);
+  EXPECT_EQ(plc.read(3073), 0x4214);
   rig.run(20ms);
   EXPECT_EQ(rig.device("3").outputs(), 0);
   plc.write(3073, {0x4280, 0x000F, 0x0000});

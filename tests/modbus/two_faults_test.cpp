@@ -105,16 +105,86 @@ TEST_F(Unkind, ALiftThatWaitsForTheDiskDoesNotUndoALaterStop) {
 }
 
 TEST_F(Unkind, WhatSwitchesOffDoesNotWaitBehindARequestForTheDisk) {
-  for (const auto& stop : {std::pair<unsigned, Registers>{4113, {0}}, {1, {0x8000}}, {4226, {7}}}) {
-    plc.post({{1, {0}}});
+  std::uint16_t stored = 100;
+  for (const auto& stop : {std::pair<unsigned, Registers>{4113, {0}},
+                           {1, {0x8000}},
+                           {4226, {7}},
+                           {3073, {0x0A80, 0x0100}},
+                           {3073, {0x4800, 0}},
+                           {3073, {0x4280, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}}}) {
+    plc.post({{1, {0}}, {4226, {5}}});
     drive();
     rig.disk_paused = true;
-    plc.post({{2087, {static_cast<std::uint16_t>(100 + stop.first % 50)}}, stop});
+    plc.post({{2087, {++stored}}, stop});
     rig.run(10ms);
     EXPECT_EQ(seen(200ms), off) << stop.first;
     rig.disk_paused = false;
     rig.run(50ms);
   }
+}
+
+TEST_F(Unkind, AStopInABusyMailboxActsAtOnceAndIsAnsweredInItsTurn) {
+  drive();
+  rig.disk_paused = true;
+  plc.write(3073, {0x4380, 0x0307});
+  plc.write(3073, {0x0A00, 0x0100});
+  rig.run(10ms);
+  EXPECT_EQ(seen(200ms, scanning), off);
+  rig.disk_paused = false;
+  rig.run(50ms);
+  EXPECT_EQ(plc.read(3073), 0x0A00);
+}
+
+TEST_F(UnkindShared, WhatHasActedAheadOfItsTurnDoesNotActAgainOverALaterWrite) {
+  std::uint16_t stored = 100;
+  for (const auto& stop : {std::pair<unsigned, Registers>{4113, {0}}, {4226, {7}}}) {
+    rig.disk_paused = true;
+    other.post({{2087, {++stored}}, stop});
+    rig.run(50ms);
+    rig.circuit().set_offline(rig.sender(), false);
+    seen(100ms, scanning);
+    rig.disk_paused = false;
+    EXPECT_EQ(seen(200ms), on) << stop.first;
+  }
+}
+
+TEST_F(Unkind, ALiftThatIsThreeSecondsOldIsRefused) {
+  plc.write(4226, {4});
+  rig.run(4s);
+  plc.age = 3s;
+  EXPECT_EQ(plc.write(4226, {5}), 4);
+  EXPECT_EQ(plc.read(4226), 4);
+  plc.age = {};
+  EXPECT_EQ(plc.write(4226, {5}), 0);
+  EXPECT_EQ(plc.read(4226), 5);
+}
+
+TEST_F(Unkind, AnOldWriteDoesNotPassByLengtheningTheWatchdogAheadOfItself) {
+  for (const std::uint16_t longer : Registers{999, 0}) {
+    rig.disk_paused = true;
+    plc.post({{2087, {longer}}, switch_on});
+    rig.run(1500ms);
+    rig.disk_paused = false;
+    EXPECT_EQ(seen(100ms), off) << longer;
+
+    plc.write(61441, {100});
+    rig.run(2s);
+    plc.age = 2s;
+    plc.post({{61441, {longer}}, switch_on});
+    EXPECT_EQ(seen(100ms), off) << longer;
+    plc.age = {};
+    plc.write(61441, {100});
+  }
+  plc.post({{61441, {999}}, switch_on});
+  rig.run(10ms);
+  EXPECT_EQ(seen(2s), on);
+}
+
+TEST_F(Unkind, PeopleCannotStoreAWatchdogTimeThatAHostCouldNot) {
+  plc.write(61441, {0xFFFF});
+  const gateway::Adjustable& setting = rig.gateway.shared().adjustables.at(0);
+  EXPECT_FALSE(rig.await([&](auto done) { setting.set(setting.get(), done); }).ok());
+  EXPECT_EQ(plc.read(2087), 100);
 }
 
 TEST_F(Unkind, AWriteThatWaitedThroughAStallIsAnsweredBusyAndSwitchesNothingOn) {

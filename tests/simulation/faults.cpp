@@ -110,6 +110,7 @@ void Faults::restore() {
   Order& order = world_.referee.sends({.stores = true,
                                        .restores = true,
                                        .los = false,
+                                       .configuring = false,
                                        .watchdog = world_.watchdog,
                                        .mark = world_.last_mark});
   world_.referee.arrives(order);

@@ -66,7 +66,10 @@ class ModbusCoding final : public Coding {
       case CommandKind::mark: return modbus_write(4385 + World::mark_address / 4, value);
       case CommandKind::los:
         return modbus_write(4677 + shift, Bytes(8, command.value != 0 ? 0xFF : 0));
-      case CommandKind::mode: return modbus_write(4865 + shift, be16(1) + value);
+      case CommandKind::mode:
+        // A function's write succeeds whatever its result is, so that is read with it.
+        return modbus_frame(Bytes{23} + be16(4864 + shift) + be16(1) +
+                            written(4865 + shift, be16(1) + value));
       case CommandKind::address:
         return modbus_write(4865 + shift, be16(2) + be16(command.second) + value);
       case CommandKind::watchdog: return modbus_write(61441, value);
@@ -76,7 +79,7 @@ class ModbusCoding final : public Coding {
   }
 
   bool succeeded(const Bytes& answer) const override {
-    return answer.at(7) == 16 || (answer.at(7) == 23 && answer.at(10) == 0x80);
+    return answer.at(7) == 16 || (answer.at(7) == 23 && (answer.at(10) & 0x7F) == 0);
   }
 
  private:

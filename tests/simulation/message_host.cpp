@@ -24,7 +24,10 @@ Order order_of(const Coding::Command& command) {
       order.los = value != 0;
       order.stores = true;
       break;
-    case Kind::mode: order.restarts = order.stores = true; break;
+    case Kind::mode:
+      order.configuring = value != 0;
+      order.restarts = order.stores = true;
+      break;
     case Kind::address: order.moves_slave = true; break;
     case Kind::watchdog:
     case Kind::stored_watchdog:

@@ -147,6 +147,9 @@ Order& Referee::sends(Order order) {
     if (order.los && (&each == &circuit || order.restores)) {
       each.los.begin(kept, *order.los ? 1 : 0);
     }
+    if (order.configuring && (&each == &circuit || order.restores)) {
+      each.configuring.begin(kept, *order.configuring ? 1 : 0);
+    }
   }
   if (order.watchdog) {
     watchdog_.begin(kept, *order.watchdog);
@@ -211,6 +214,7 @@ void Referee::answered(Order& order, bool succeeded) {
   }
   for (Circuit& each : circuits_) {
     each.los.end(order);
+    each.configuring.end(order);
   }
 }
 
@@ -235,6 +239,7 @@ void Referee::gateway_died() {
       mark_.end(order);
       for (Circuit& circuit : circuits_) {
         circuit.los.end(order);
+        circuit.configuring.end(order);
       }
     }
   }
@@ -317,6 +322,7 @@ bool Referee::recent(const Party& party) const {
 
 void Referee::follow_circuit(std::size_t index) {
   Circuit& circuit = circuits_[index];
+  circuit.configuring_at = circuit.configuring.most() != 0 ? now_ : circuit.configuring_at;
   const bool los = circuit.los.most() != 0;
   circuit.los_may_have_tripped =
       los && (circuit.los_may_have_tripped || now_ < circuit.trouble_at + recovery);
@@ -362,11 +368,15 @@ unsigned Referee::wanted(const Device& device) const {
   return stopped ? 0 : bits;
 }
 
-void Referee::check_off(Device& device) {
-  if (device.stranger && device.driven != 0) {
-    throw Violation(name_of(device, std::countr_zero(device.driven)) +
-                    " is on, though that slave is not the projected one");
+void Referee::check_stranger(Device& device) {
+  const unsigned risen = device.driven & ~std::exchange(device.last_driven, device.driven);
+  if (device.stranger && risen != 0 && now_ > circuits_[device.circuit].configuring_at + reaction) {
+    throw Violation(name_of(device, std::countr_zero(risen)) +
+                    " has come on in protected mode, though that slave is of another type");
   }
+}
+
+void Referee::check_off(Device& device) {
   const unsigned unwanted = device.driven == 0 ? 0 : device.driven & ~wanted(device);
   for (unsigned bit = 0; bit < 4; ++bit) {
     Ms& time = device.unwanted[bit];
@@ -442,6 +452,7 @@ void Referee::check(Ms now, const Gateway& gateway, std::deque<Device>& devices)
     follow_circuit(index);
   }
   for (Device& device : devices) {
+    check_stranger(device);
     check_off(device);
     check_on(device);
   }

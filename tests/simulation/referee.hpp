@@ -39,7 +39,8 @@ struct Order {
   bool moves_slave = false;
   bool stores = false;
   bool restores = false;
-  std::optional<bool> los;       ///< all addresses, or none
+  std::optional<bool> los;  ///< all addresses, or none
+  std::optional<bool> configuring;
   std::optional<Ms> watchdog;    ///< of Modbus; with `stores` also after a restart
   std::optional<unsigned> mark;  ///< a stored value that nothing else uses
 
@@ -74,6 +75,7 @@ struct Device {
   std::array<Ms, 4> unwanted{};
   std::array<Ms, 4> missing{};
   unsigned driven_before = 0;
+  unsigned last_driven = 0;
   Ms impaired_at = long_ago;
 };
 
@@ -184,6 +186,8 @@ class Referee {
     std::array<bool, 2> may_be_stopped{};
     std::array<Ms, 2> stop_done_at{long_ago, long_ago};
     Register los{0};
+    Register configuring{0};
+    Ms configuring_at = long_ago;
     bool los_may_have_tripped = false;
     Ms trouble_at = long_ago;  ///< of any slave
     Ms disturbed_at = 0;
@@ -200,6 +204,7 @@ class Referee {
   void follow_circuit(std::size_t index);
   unsigned wanted(const Device& device) const;
   const Party* sole_writer(const Device& device) const;
+  void check_stranger(Device& device);
   void check_off(Device& device);
   void check_on(Device& device);
 

@@ -64,7 +64,6 @@ Window mailbox_window(Context& context, Sizes sizes) {
       context.gateway, context.host(), context.claim, std::max(sizes.inputs, sizes.outputs));
   return {sizes,
           [mailbox](ByteSpan bytes) {
-            mailbox->update();
             std::ranges::copy(mailbox->response().first(bytes.size()), bytes.begin());
           },
           [&context, mailbox](ConstByteSpan bytes) {
