@@ -30,12 +30,17 @@ void DataExchange::admit(SlaveAddress address, const Identity& identity) {
   place_interrupt();
 }
 
-bool DataExchange::reads_codes_again(SlaveAddress address) {
-  if (slaves_[address].stage == Stage::admitting) {
-    slaves_[address].admission.read_again();
+bool DataExchange::reads_codes_again(const Result& result) {
+  const SlaveAddress address = result.address;
+  Slave& slave = slaves_[address];
+  if (slave.stage == Stage::admitting) {
+    slave.admission.read_again();
     refresh({address});
+  } else if (slave.stage == Stage::exchanging && slave.failed_cycles > 0 && result.ok()) {
+    // A slave that answers a parameter but no data was locked, so it may be another.
+    enter(address, Stage::admitting);
   }
-  return slaves_[address].stage != Stage::exchanging;
+  return slave.stage != Stage::exchanging;
 }
 
 void DataExchange::remove(SlaveAddress address) {

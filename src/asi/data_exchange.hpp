@@ -41,8 +41,8 @@ class DataExchange {
   void admit(SlaveAddress address, const Identity& identity);
   void release(SlaveAddress address) { enter(address, enabled_ ? Stage::exchanging : Stage::idle); }
   const Admission& admission(SlaveAddress address) const { return slaves_[address].admission; }
-  /// The slave has been sent a parameter. False if its codes will not be read again here.
-  bool reads_codes_again(SlaveAddress address);
+  /// Takes the result of a parameter call. False if the slave's codes will not be read again here.
+  bool reads_codes_again(const Result& result);
   /// Stops polling. The slave still gets its off call when the line stops.
   void remove(SlaveAddress address);
   /// Drops the off call of an address whose calls another slave is about to obey.

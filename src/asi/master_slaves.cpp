@@ -10,7 +10,7 @@ void Master::take_result(const Result& result) {
   ++counters_.transactions;
   observer_.transaction(result);
   watch_for_duplicates(result);
-  if (result.request.is_parameter() && !exchange_.reads_codes_again(result.address)) {
+  if (result.request.is_parameter() && !exchange_.reads_codes_again(result)) {
     inclusion_.doubt(result.address);
   }
   switch (result.slot) {

@@ -38,10 +38,14 @@ void add_device_commands(CLI::App& sim, Context& context) {
   CLI::App* command = context.with_value(
       on_slave("plug", "Connect a slave; a used address makes a duplicate"), "PROFILE");
   command->add_flag("--loopback", context.flag, "Wire its outputs to its inputs");
-  command->callback([&] {
-    context.show(context.circuit_request(
-        "POST", "/sim/slaves",
-        {{"address", context.address}, {"profile", context.value}, {"loopback", context.flag}}));
+  const auto chip = std::make_shared<std::string>("sap5");
+  command->add_option("--chip", *chip, "Its slave IC")->check(CLI::IsMember({"sap5", "asi4u"}));
+  command->callback([&context, chip] {
+    context.show(context.circuit_request("POST", "/sim/slaves",
+                                         {{"address", context.address},
+                                          {"profile", context.value},
+                                          {"loopback", context.flag},
+                                          {"chip", *chip}}));
   });
   on_slave("unplug", "Remove a slave")->callback([&] {
     context.show(call_device(context, "DELETE"));

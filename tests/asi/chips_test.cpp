@@ -2,6 +2,7 @@
 #include "support/chips.hpp"
 
 #include "asi/change_address.hpp"
+#include "asi/single_call.hpp"
 #include "support/transfer_rig.hpp"
 
 namespace asigw::test {
@@ -255,6 +256,18 @@ TEST_P(Chips, NorIsOneThatComesAtAnyMomentOfTheStart) {
       EXPECT_EQ(rig->master.delta(), list(address)) << moment.count();
     }
   }
+}
+
+TEST_P(Chips, NorOneThatAHostsParameterUnlocksBeforeItsPredecessorIsMissed) {
+  start(full_circuit("70FF"));
+  run_with_outputs_on(20ms);
+  rig->master.submit(std::make_unique<asi::WriteParameter>(at("9"), 7), [](const auto&) {});
+  rig->unplug("9");
+  plug(without_watchdog(slave("9", "80FF")));
+  run_with_outputs_on(1s);
+  EXPECT_EQ(rig->device("9").parameter(), 0xF) << "it has been reset";
+  EXPECT_FALSE(ever_drove("80FF"));
+  EXPECT_EQ(rig->master.delta(), list("9"));
 }
 
 TEST_P(Chips, AFullCircuitStartsWithin250MsWhateverTheDelay) {

@@ -346,6 +346,16 @@ TEST_F(Running, PeopleCannotChangeItsCircuitOrItsOutputsButCanAlwaysStopIt) {
   EXPECT_EQ(driven(), 0U);
 }
 
+TEST(UndrivenSlave, IsAConfigurationErrorThatDoesNotHoldTheProgramUp) {
+  GatewayRig rig({{slave("1", "70FF"), slave("2", "7A77")}}, {});
+  rig.commission();
+  Controller program(rig);
+  program.start();
+  rig.run(20ms);
+  EXPECT_EQ(rig.circuit().master().execution_flags(), 0x0124);
+  EXPECT_EQ(rig.device("1").outputs(), 1);
+}
+
 TEST(OnlyCircuits, TheOthersNeitherHaltItNorAreDriven) {
   GatewayRig rig({machine[0], machine[0]});
   rig.commission();

@@ -94,6 +94,28 @@ TEST_F(Api, StatusDescribesTheCircuitsAndClearsNothingOfAHosts) {
   EXPECT_EQ(answer["slaves"][1]["failed_calls"], 6);
 }
 
+TEST_F(Api, SilentAndCorruptCallsAreShownApart) {
+  rig.device("1").drop(1);
+  rig.run(20ms);
+  rig.device("1").corrupt(2);
+  rig.run(20ms);
+  status("GET", "/circuits/1");
+  EXPECT_EQ(answer["slaves"][0]["silent"], 1);
+  EXPECT_EQ(answer["slaves"][0]["corrupt"], 2);
+  EXPECT_EQ(answer["slaves"][0]["failed_calls"], 3);
+  EXPECT_EQ(rig.circuit().take_error_count(at("1")), 3);
+}
+
+TEST_F(Api, OutputsThatAHostHasLeftOnAreAFault) {
+  gateway::Lease lease = rig.circuit().claim({"Modbus", "10.0.0.1"}, asi::never);
+  lease.write(rig.just_now()).set(at("1"), 1);
+  rig.run(20ms);
+  lease.abandon();
+  status("GET", "/circuits/1");
+  EXPECT_EQ(answer["faults"][0]["text"],
+            "Outputs are on, and the Modbus host that set them has gone.");
+}
+
 TEST_F(Api, EachMistakeHasItsStatus) {
   EXPECT_EQ(status("GET", "/nothing\xFF"), 404);
   EXPECT_EQ(status("POST", "/status"), 405);

@@ -52,6 +52,28 @@ TEST(Config, ReadsEveryFormOfItsValues) {
   EXPECT_TRUE(config.front_ends.empty());
 }
 
+TEST(Config, AListOfCodingsAllowsThoseProfilesAlone) {
+  const auto circuit = [](const std::string& members) {
+    return R"({"circuits": [{"line": {"driver": "simulator"}, )" + members + "}]}";
+  };
+  const auto config = daemon::parse_config(circuit(
+      R"("provisional_codings": ["s-7.a.7", "S-7.3"], "bit_senses": {"ctt2_low_bit_first": true})"));
+  const asi::TransferOptions& options = config.circuits[0].options.master.transfers;
+  for (const auto& [codes, allowed] : {std::pair{"7AF7", true},
+                                       {"73F5", true},
+                                       {"73FE", true},
+                                       {"7A7A", false},
+                                       {"74FD", false}}) {
+    EXPECT_EQ(options.provisional_codings.allows(profile(codes)), allowed) << codes;
+  }
+  EXPECT_EQ(options.senses, asi::BitSenses{.ctt2_low_bit_first = true});
+  EXPECT_THAT(error_of(circuit(R"("provisional_codings": ["S-7.0"])")),
+              HasSubstr("a profile with a provisional coding: S-7.3"));
+  EXPECT_THAT(error_of(circuit(R"("provisional_codings": "S-7.A.7")")), HasSubstr("or a list"));
+  EXPECT_THAT(error_of(circuit(R"("bit_senses": {"s7a7_selector_invert": true})")),
+              HasSubstr("s7a7_selector_inverted"));
+}
+
 TEST(Config, AcceptsWhatWindowsEditorsSave) {
   const std::u16string wide =
       u"{\"state_dir\": \"S\u00fcd\",\r\n\"circuits\": [{\"line\": {\"driver\": "

@@ -52,6 +52,8 @@ def schema_objects(node, wrap):
         base = {key: sub["const"] for key, sub in node["properties"].items() if "const" in sub}
         if "circuits" in node["properties"]:
             base["circuits"] = [{"line": {"driver": "simulator"}}]
+        if "bumpless_mode_change" in node["properties"]:
+            base["line"] = {"driver": "simulator"}
         if "profile" in node["properties"]:
             base.update(address=1, profile="7FFF")
         yield node, base, wrap
@@ -61,7 +63,8 @@ def schema_objects(node, wrap):
 
 def test_schema_daemon_and_manual_know_the_same_keys(workspace):
     file = workspace / "probe.json"
-    manual = (ROOT / "docs/configuration.md").read_text()
+    manual = "".join((ROOT / "docs" / name).read_text()
+                     for name in ["configuration.md", "slaves.md"])
     known = {}
     for node, base, wrap in schema_objects(SCHEMA, lambda value: value):
         file.write_text(json.dumps(wrap({**base, "?" * 30: 0})))
@@ -133,7 +136,7 @@ def test_the_unit_is_valid_and_hardened(workspace):
 
 
 def test_asigwctl_explains_itself(daemon):
-    assert re.search(r"5B +0AF0 +0101 +0000 +0 +unprojected",
+    assert re.search(r"5B +0AF0 +0101 +0000 +0 +0 +unprojected",
                      wait_for(lambda: daemon.circuit()["cycles"] > 2 and daemon.ctl("status")))
     assert re.search(r"5B +0AF0 +0101", daemon.ctl("sim", "list"))
     for arguments, status, message in [

@@ -258,7 +258,8 @@ def test_asigwctl_shows_checks_and_stores_the_watchdog(start):
     assert daemon.ctl("watchdog") == "1000 ms\n"
     assert "a multiple of 10" in daemon.run_ctl("watchdog", 255).stderr
     assert daemon.ctl("watchdog", 0).startswith("off")
-    assert json.loads(daemon.ctl("--json", "watchdog", 250)) == {"watchdog_ms": 250}
+    assert json.loads(daemon.ctl("--json", "watchdog", 250)) == {
+        "watchdog_ms": 250, "stored_ms": 250}
     assert Raw(daemon.port).read(2087, 1) == [25] == Raw(daemon.port).read(61441, 1)
 
 

@@ -55,7 +55,9 @@ TEST(MasterOnTheCore, Cycles31SlavesWithin5MsWokenOnlyByTheInterrupt) {
   for (std::size_t n = 0; n + 32 < requests.size(); ++n) {
     if (requests[n].bits.starts_with("00000010")) {  // data for slave 1
       EXPECT_EQ(requests[n + 32].bits, requests[n].bits);
-      EXPECT_EQ(requests[n + 32].start - requests[n].start, 4928us);
+      // An inclusion call to a vacant address waits out the time-out.
+      const auto cycle = requests[n + 32].start - requests[n].start;
+      EXPECT_TRUE(cycle == 32 * 154us || cycle == 31 * 154us + 162us) << cycle.count();
       ++cycles;
     }
   }

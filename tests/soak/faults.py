@@ -3,7 +3,6 @@ import contextlib
 import random
 import time
 
-from harness import wait_for
 from plant import ADDRESSES, CIRCUITS, WRONG_PROFILE, slave
 from referee import Span
 
@@ -61,13 +60,7 @@ class Faults:
         time.sleep(self.seconds)
         self.plug()
 
-    def is_active(self):
-        slaves = self.web.ask("GET", f"/circuits/{self.circuit}")[1]["slaves"]
-        return any(each["address"] == self.address and each["active"] for each in slaves)
-
     def wrong_slave(self):
-        # A swap between the reading of the codes and the parameter call is found only afterwards.
-        wait_for(self.is_active, "the slave to be activated")
         self.unplug()
         self.plug(WRONG_PROFILE)
         time.sleep(self.seconds)
