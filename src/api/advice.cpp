@@ -41,6 +41,10 @@ class FaultList {
           "address.");
       faults_.back()["slave"] = address.to_string();
     }
+    for (const asi::SlaveAddress address : master_.image().unreadable - master_.image().garbled) {
+      add(address, "is missing, because its data is garbled.",
+          "Look for a second slave of its type with this address, and for interference near it.");
+    }
     if (master_.phase() == asi::Phase::normal) {
       const bool commissioned =
           master_.projection().is_protected() || !master_.projection().projected.empty();
@@ -49,7 +53,7 @@ class FaultList {
             "Give each slave its address, and then run the quick setup.");
       }
       for (const asi::SlaveAddress address :
-           master_.verdict().mismatches - master_.image().garbled) {
+           master_.verdict().mismatches - master_.image().garbled - master_.image().unreadable) {
         add_configuration_error(address, commissioned);
       }
     }
@@ -92,7 +96,8 @@ class FaultList {
       case asi::OfflineCause::power_failure:
         return "Check the AS-i supply, and look for a short circuit on the cable.";
       case asi::OfflineCause::configuration_error:
-        return "Mend that slave first, or the circuit goes offline again.";
+        return "Mend that slave first, or the circuit goes offline again. A spare with address 0 "
+               "gets its address only while that list is clear.";
       case asi::OfflineCause::host_request: return "Clear the offline flag, in the PLC or here.";
       case asi::OfflineCause::no_settings:
         return "You can also restore a backup here, or reset to the factory state.";

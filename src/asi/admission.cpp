@@ -20,6 +20,10 @@ std::span<const Check> checks_for(SlaveAddress address) {
 
 }  // namespace
 
+bool Admission::has(std::uint8_t parameter) const {
+  return unlocked_by_ == parameter_call(address_, identity_.profile, parameter);
+}
+
 Request Admission::call(std::uint8_t parameter) const {
   const auto checks = checks_for(address_);
   switch (step_ < checks.size() ? checks[step_] : Check::feed) {
@@ -62,6 +66,7 @@ Admission::News Admission::judge(const Result& result) const {
 Admission::News Admission::on_result(const Result& result) {
   inputs_ = result.ok() && result.request.is_data() ? result.reply : inputs_;
   if (result.request.is_parameter()) {
+    unlocked_by_ = result.request;
     read_again();
   }
   const std::size_t steps = checks_for(address_).size();

@@ -37,6 +37,9 @@ class Admission {
   /// No other slave can take a data call to this one for its own.
   bool may_get_data() const { return !address_.is_b() || step_ > first_check; }
 
+  /// The last parameter that it was sent is this one.
+  bool has(std::uint8_t parameter) const;
+
   Request call(std::uint8_t parameter) const;
   Request feed() const { return call::data(address_, identity_.profile.extended(), 0); }
   News on_result(const Result& result);
@@ -52,6 +55,7 @@ class Admission {
   SlaveAddress address_;
   Identity identity_;
   std::size_t step_ = 0;
+  Request unlocked_by_;
   std::uint8_t inputs_ = 0;
 };
 

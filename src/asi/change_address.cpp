@@ -23,7 +23,7 @@ Step ChangeAddress::resume(OperationHost& host, const Result& result) {
     return step;
   }
   state_ = &ChangeAddress::finding;
-  return find_.emplace(*outcome, places_).start(host);
+  return find_.emplace(*outcome, places_, io_).start(host);
 }
 
 Operation::Remains ChangeAddress::interrupt() {
@@ -33,7 +33,7 @@ Operation::Remains ChangeAddress::interrupt() {
   const Outcome failure =
       Outcome::refusal("the circuit went offline while slave " + source_.to_string() +
                        " was being moved to " + target_.to_string());
-  return FindSlave(failure, places_).interrupt();
+  return FindSlave(failure, places_, io_).interrupt();
 }
 
 Step ChangeAddress::mending(OperationHost& host, const Result& result) {
@@ -53,6 +53,7 @@ Step ChangeAddress::source_found(OperationHost& /*host*/, const Result& result) 
   if (several_answered(result)) {
     return two_slaves_at(source_);
   }
+  io_ = result.ok() ? result.reply : 0xF;
   return then(&ChangeAddress::source_read, command(source_, Command::read_id));
 }
 
@@ -173,7 +174,17 @@ Step ChangeAddress::write_id1() {
 
 Step ChangeAddress::writing_id1(OperationHost& host, const Result& result) {
   const Step step = id1_->resume(host, result);
-  return succeeded(step) ? assign(host) : step;
+  return succeeded(step)
+             ? then(&ChangeAddress::zero_probed_again, command(address_zero, Command::read_io))
+             : step;
+}
+
+/// The writes have taken long enough for somebody to plug a new slave in.
+Step ChangeAddress::zero_probed_again(OperationHost& host, const Result& result) {
+  if (several_answered(result)) {
+    return two_slaves_at(address_zero);
+  }
+  return result.ok() && result.reply == io_ ? assign(host) : Outcome{Code::slave_not_detected};
 }
 
 Step ChangeAddress::assign(OperationHost& host) {

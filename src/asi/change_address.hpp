@@ -44,6 +44,7 @@ class ChangeAddress final : public Operation {
   Step parking(OperationHost& host, const Result& result);
   Step write_id1();
   Step writing_id1(OperationHost& host, const Result& result);
+  Step zero_probed_again(OperationHost& host, const Result& result);
   Step assign(OperationHost& host);
   Step assigning(OperationHost& host, const Result& result);
   Step finding(OperationHost& host, const Result& result);
@@ -51,6 +52,7 @@ class ChangeAddress final : public Operation {
   SlaveAddress source_;
   SlaveAddress target_;
   State state_ = nullptr;
+  std::uint8_t io_ = 0xF;
   bool extended_ = false;
   SwitchOff off_;
   std::optional<WriteId1> id1_;

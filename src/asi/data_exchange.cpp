@@ -218,6 +218,11 @@ DataExchange::Health DataExchange::on_admission_result(const Result& result, boo
     case Admission::News::neighbour: return Health::neighbour;
     case Admission::News::admitted:
       slave.failed_cycles = 0;
+      // A host may have changed its parameter meanwhile.
+      if (!slave.admission.has(image_.parameters[address])) {
+        slave.admission.restart();
+        break;
+      }
       enter(address, image_.joining.has(address) ? Stage::waiting : Stage::exchanging);
       return image_.joining.has(address) ? Health::admitted : Health::fine;
     case Admission::News::failed:

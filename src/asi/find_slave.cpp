@@ -4,8 +4,9 @@
 
 namespace asigw::asi {
 
-FindSlave::FindSlave(Outcome failure, std::vector<SlaveAddress> places, Time patience)
-    : failure_(std::move(failure)), patience_(patience) {
+FindSlave::FindSlave(Outcome failure, std::vector<SlaveAddress> places, std::uint8_t io,
+                     Time patience)
+    : failure_(std::move(failure)), io_(io), patience_(patience) {
   SlaveList listed;
   for (const SlaveAddress place : places) {
     if (!listed.has(place)) {
@@ -32,7 +33,7 @@ Outcome FindSlave::with(const std::string& whereabouts) const {
 
 Operation::Step FindSlave::look() const {
   const SlaveAddress place = places_.at(next_);
-  return Call{place, call::command(place, Command::read_id), cycles_after_reset};
+  return Call{place, call::command(place, Command::read_io), cycles_after_reset};
 }
 
 Operation::Step FindSlave::start(OperationHost& host) {
@@ -41,7 +42,11 @@ Operation::Step FindSlave::start(OperationHost& host) {
 }
 
 Operation::Step FindSlave::resume(OperationHost& host, const Result& result) {
-  if (result.ok()) {
+  if (several_answered(result)) {
+    return with("it seems to share address " + result.address.to_string() + " with another slave");
+  }
+  // A chip whose write was cut short gives F.
+  if (result.ok() && (result.reply == io_ || result.reply == 0xF || io_ == 0xF)) {
     return with("it is now at address " + result.address.to_string());
   }
   next_ = (next_ + 1) % places_.size();
@@ -55,7 +60,7 @@ Operation::Remains FindSlave::interrupt() {
   // When the power returns, a slave may take a second to start.
   return {
       with("it may be at " + places() + ", and the log will say where once the circuit is back"),
-      std::make_unique<FindSlave>(failure_, places_, std::chrono::seconds(1))};
+      std::make_unique<FindSlave>(failure_, places_, io_, std::chrono::seconds(1))};
 }
 
 }  // namespace asigw::asi

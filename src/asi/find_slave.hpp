@@ -10,7 +10,8 @@ namespace asigw::asi {
 class FindSlave final : public Operation {
  public:
   /// No other slave is at any of the `places`. They are tried again until `patience` is over.
-  FindSlave(Outcome failure, std::vector<SlaveAddress> places, Time patience = {});
+  /// It is known by its IO code.
+  FindSlave(Outcome failure, std::vector<SlaveAddress> places, std::uint8_t io, Time patience = {});
 
   Step start(OperationHost& host) override;
   Step resume(OperationHost& host, const Result& result) override;
@@ -25,6 +26,7 @@ class FindSlave final : public Operation {
 
   Outcome failure_;
   std::vector<SlaveAddress> places_;
+  std::uint8_t io_;
   Time patience_;
   Time give_up_at_{};
   std::size_t next_ = 0;

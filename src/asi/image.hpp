@@ -23,6 +23,7 @@ struct Image {
   SlaveList released;           ///< safety slaves with both channels open
   SlaveList collisions;         ///< addresses at which several slaves answer at once
   SlaveList garbled;            ///< where that is probable, for want of a collision detector
+  SlaveList unreadable;         ///< were given up because their data was garbled
 
   /// Addresses that more than one slave obeys: the collisions, and each B slave together with a
   /// standard slave of the same number, which would take the B slave's data for its own.

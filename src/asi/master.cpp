@@ -331,7 +331,8 @@ void Master::submit(std::unique_ptr<Operation> operation, Completion done) {
   if (phase_ == Phase::normal) {
     management_.submit(std::move(operation), std::move(done));
   } else {
-    done({phase_ == Phase::detection ? Code::slave_not_detected : Code::failed});
+    done(phase_ == Phase::detection ? Outcome{Code::slave_not_detected}
+                                    : Outcome::refusal("the circuit is offline"));
   }
 }
 

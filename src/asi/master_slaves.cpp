@@ -51,6 +51,8 @@ void Master::take_data_result(const Result& result) {
   if (health == Health::fine) {
     return;
   }
+  image_.unreadable.set(address,
+                        health == Health::lost && result.request.is_data() && result.heard());
   if (health == Health::admitted) {
     take_admitted(address);
   } else if (health == Health::collision) {
@@ -111,6 +113,7 @@ void Master::take_finding(const Finding& finding) {
     case Finding::Kind::swapped: give_up(address); break;
     case Finding::Kind::absent:
       zero_checked_ = zero_checked_ && !address.is_zero();
+      image_.unreadable.reset(address);
       if ((image_.detected | image_.collisions).has(address)) {
         withdraw(address);
         judge();
@@ -249,7 +252,8 @@ void Master::try_auto_address() {
     return;
   }
   const SlaveAddress target = verdict_.missing.front();
-  if (projection_.expects(target, image_.profiles[address_zero])) {
+  if (projection_.expects(target, image_.profiles[address_zero]) &&
+      !(image_.garbled | image_.unreadable).has(target)) {
     management_.submit(
         std::make_unique<ChangeAddress>(address_zero, target),
         [this, target](const Outcome& outcome) { observer_.auto_addressed(target, outcome); });

@@ -61,7 +61,9 @@ Operation::Step MemoryWrite::resume(OperationHost& host, const Result& result) {
   if (result.ok() && (result.reply & bad) == 0) {
     return Outcome{};
   }
-  return Outcome{write_.control ? Code::id1_temporary : Code::address_temporary};
+  const std::string what = write_.control ? "ID1" : "its new address";
+  return Outcome{write_.control ? Code::id1_temporary : Code::address_temporary, 0,
+                 "the slave has not confirmed in time that it has stored " + what};
 }
 
 Operation::Step MendMemory::start(OperationHost& host) {

@@ -52,7 +52,12 @@ void print_circuit(const json& circuit) {
               << " next\n";
   }
   if (!circuit["los"].empty()) {
-    std::cout << "  Offline on an error at: " << circuit["los"].dump() << '\n';
+    const bool all = circuit["los"].size() >= 62;
+    std::cout << "  Offline on an error at" << (all ? " any address" : "");
+    for (const json& address : all ? json::array() : circuit["los"]) {
+      std::cout << ' ' << address.get<std::string>();
+    }
+    std::cout << '\n';
   }
 
   std::vector<Row> rows = {

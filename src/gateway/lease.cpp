@@ -106,6 +106,10 @@ Outputs Lease::write(Arrival arrival, Turn turn) {
         "dropped a write by " + grant_->host.to_string() + ", which had waited for up to " +
             std::to_string(age.count() / 1000) + " ms: it switches nothing on");
   }
+  if (stale && !grant_->driving) {
+    // A write that is refused makes nobody an owner.
+    grant_->due = std::min(grant_->due, now);
+  }
   return {*grant_, arrival, !stale && turn == Turn::now, age > Pulse::tolerance};
 }
 

@@ -164,6 +164,25 @@ TEST_P(Chips, AFailureSaysWhereTheSlaveNowIs) {
   }
 }
 
+TEST_P(Chips, ANewSlaveThatIsPluggedInDuringAMoveIsNotTakenAlong) {
+  for (const bool swapped : {false, true}) {
+    start({slave("3A", "7A70")});
+    std::optional<asi::Outcome> outcome;
+    rig->master.submit(std::make_unique<asi::ChangeAddress>(at("3A"), at("4B")),
+                       [&](const asi::Outcome& result) { outcome = result; });
+    rig->run_until([&, &moved = rig->device("3A")] { return moved.memory().storing(); });
+    if (swapped) {
+      rig->unplug("0");
+    }
+    const sim::Slave& newcomer = plug(slave("0", swapped ? "0AF0" : "80FF"));
+    rig->run_until([&] { return outcome.has_value(); });
+    EXPECT_EQ(newcomer.address(), at("0"));
+    EXPECT_NE(outcome->text().find(swapped ? "it does not answer at" : "seems to share address 0"),
+              std::string::npos)
+        << outcome->text();
+  }
+}
+
 TEST_P(Chips, ARestartInTheMiddleOfAWriteDoesNotDamageTheMemory) {
   start({slave("1", "70FF")});
   const sim::Slave& device = rig->device("1");

@@ -106,6 +106,17 @@ TEST_F(Api, SilentAndCorruptCallsAreShownApart) {
   EXPECT_EQ(rig.circuit().take_error_count(at("1")), 3);
 }
 
+TEST_F(Api, TwoOfOneTypeWithoutADetectorAreNotSaidToNeedAThird) {
+  rig.cable().set_wiring({.collision_detector = false});
+  rig.cable().plug(slave("1", "70FF", 6));
+  status("PATCH", "/circuits/1", R"({"offline": true})");
+  status("PATCH", "/circuits/1", R"({"offline": false})");
+  rig.scan();
+  status("GET", "/circuits/1");
+  ASSERT_EQ(answer["faults"].size(), 1);
+  EXPECT_EQ(answer["faults"][0]["text"], "Slave 1A is missing, because its data is garbled.");
+}
+
 TEST_F(Api, OutputsThatAHostHasLeftOnAreAFault) {
   gateway::Lease lease = rig.circuit().claim({"Modbus", "10.0.0.1"}, asi::never);
   lease.write(rig.just_now()).set(at("1"), 1);

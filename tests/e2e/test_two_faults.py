@@ -218,7 +218,8 @@ def test_a_factory_reset_or_a_restore_puts_the_stored_watchdog_into_force(
     daemon.ctl("backup", workspace / "backup.json")
     plc = Raw(daemon.port)
     plc.write(2087, [0])
-    daemon.ctl(*(["restore", workspace / "backup.json"] if restoring else ["factory-reset", "--yes"]))
+    command = ["restore", workspace / "backup.json"] if restoring else ["factory-reset", "--yes"]
+    daemon.ctl(*command)
     assert plc.word(61441) == 100
 
 

@@ -172,6 +172,7 @@ TEST_F(Unkind, AnOldWriteDoesNotPassByLengtheningTheWatchdogAheadOfItself) {
     plc.age = 2s;
     plc.post({{61441, {longer}}, switch_on});
     EXPECT_EQ(seen(100ms), off) << longer;
+    EXPECT_TRUE(rig.circuit().ownership().owners().empty());
     plc.age = {};
     plc.write(61441, {100});
   }
