@@ -33,7 +33,6 @@ constexpr std::array<KindInfo, 7> kinds = {{
 }};
 
 const KindInfo& info_of(Kind kind) { return kinds.at(static_cast<std::size_t>(kind)); }
-bool is_mailbox(Kind kind) { return kind == Kind::short_mailbox || kind == Kind::long_mailbox; }
 
 /// The number is 9 times the digital choice, plus 3 times the analog one, plus the mailbox.
 std::vector<Part> original_parts(unsigned number) {
@@ -83,7 +82,7 @@ std::string Assembly::contents() const {
   for (const Part& part : parts) {
     if (part.kind != Kind::digital_b) {
       text += text.empty() ? "" : ", ";
-      text += is_mailbox(part.kind) ? "" : std::to_string(part.circuit + 1) + " ";
+      text += part.is_mailbox() ? "" : std::to_string(part.circuit + 1) + " ";
     }
     text += info_of(part.kind).name;
   }
@@ -111,6 +110,14 @@ std::vector<Assembly> make_assemblies(std::size_t circuits, std::size_t long_mai
   };
   add(first_original, original_inputs, original_parts);
   add(first_own, own_inputs, own_parts);
+  // Digital outputs alone, which leave all analog ones to another connection.
+  for (unsigned circuit = 0; circuit < circuits; ++circuit) {
+    table.push_back({first_own + 2 * own_inputs + circuit,
+                     first_own + circuit,
+                     true,
+                     {{Kind::digital_a, circuit, 16}, {Kind::digital_b, circuit, 16}},
+                     32});
+  }
   return table;
 }
 

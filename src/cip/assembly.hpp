@@ -27,11 +27,18 @@ struct Part {
   Kind kind = Kind::digital_a;
   unsigned circuit = 0;  ///< from 0
   std::size_t size = 0;
+
+  /// Of an analog part: the address whose channel is at this byte.
+  unsigned analog_slave_at(std::size_t byte) const {
+    const auto place = static_cast<unsigned>(byte / 8);
+    return kind == Kind::analog_from_ten ? 10 + place : 31 - place;
+  }
+  bool is_mailbox() const { return kind == Kind::short_mailbox || kind == Kind::long_mailbox; }
 };
 
 struct Assembly {
   unsigned instance = 0;
-  unsigned partner = 0;  ///< the instance with the same parts in the other direction
+  unsigned partner = 0;  ///< the instance that has its parts in the other direction
   bool output = false;
   std::vector<Part> parts;
   std::size_t size = 0;

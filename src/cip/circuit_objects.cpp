@@ -1,5 +1,6 @@
 // The vendor classes for a circuit's master (0x64), its slaves (0x65) and its diagnostics (0x67).
 #include "cip/object.hpp"
+#include "cip/profile_word.hpp"
 
 namespace asigw::cip {
 namespace {
@@ -113,10 +114,6 @@ Place operating_place_of(const Call& call) {
   return place;
 }
 
-unsigned configuration_word(const asi::Profile& profile) {
-  return profile.id << 12U | profile.io << 8U | profile.id2 << 4U | profile.id1;
-}
-
 void get_permanent_configuration(const Call& call) {
   const Place place = operating_place_of(call);
   call.out.u16(configuration_word(place.circuit.master().projection().profiles[place.address]));
@@ -124,10 +121,7 @@ void get_permanent_configuration(const Call& call) {
 
 void set_permanent_configuration(const Call& call) {
   const Place place = operating_place_of(call);
-  const auto nibble = [&](unsigned shift) {
-    return static_cast<std::uint8_t>(call.value(0xFFFF) >> shift & 0xF);
-  };
-  const asi::Profile profile{.io = nibble(8), .id = nibble(12), .id1 = nibble(0), .id2 = nibble(4)};
+  const asi::Profile profile = profile_in(call.value(0xFFFF));
   place.circuit.edit_projection(
       [address = place.address, profile](Projection& p) { p.profiles[address] = profile; },
       call.defer("store a slave's configuration"));

@@ -22,10 +22,7 @@ void write_identity_attribute(const Device& device, unsigned index, Writer& out)
 /// Type 0 restarts this network's interface. Type 1 first forgets its stored settings.
 void reset_identity(const Call& call) {
   call.need_write_access();
-  if (call.data.size() > 1) {
-    need_size(call.data.size(), 1);
-  }
-  const unsigned type = Reader(call.data).u8();
+  const unsigned type = call.data.empty() ? 0 : sized(call.data, 1)[0];
   if (type > 1) {
     throw Refusal{Status::bad_parameter, "the types of reset are 0 and 1"};
   }
@@ -81,18 +78,20 @@ void set_assembly_data(const Call& call) {
     throw Refusal{Status::not_settable, "that is an input assembly; its outputs are instance " +
                                             std::to_string(assembly.partner)};
   }
-  need_size(call.data.size(), assembly.size);
+  const ConstByteSpan data = sized(call.data, assembly.size);
   auto& circuits = call.device.gateway.circuits();
   for (const Part& part : assembly.parts) {
     Hosts::check_claim(call.host(), circuits.at(part.circuit));
   }
-  call.device.write_assembly(assembly, call.writing(), call.data);
+  call.device.write_assembly(assembly, call.writing(), data);
 }
 
 constexpr std::array assembly_attributes = {
-    output_attribute(
-        {3, [](const Call& c) { c.device.read_assembly(assembly_of(c), c.host(), c.out); },
-         set_assembly_data}),
+    output_attribute({3,
+                      [](const Call& c) {
+                        c.device.read_assembly(assembly_of(c), c.host(), Way::messages, c.out);
+                      },
+                      set_assembly_data}),
     Attribute{4, [](const Call& c) { c.out.u16(assembly_of(c).size); }},
 };
 

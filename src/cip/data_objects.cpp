@@ -15,7 +15,7 @@ Part image_part(const Call& call) {
 
 template <bool output>
 void get_image(const Call& call) {
-  call.device.read_part(image_part(call), output, call.host(), call.out);
+  call.device.read_part(image_part(call), output, call.host(), Way::messages, call.out);
 }
 
 void set_image(const Call& call) {
@@ -35,21 +35,24 @@ void get_channels(const Call& call) {
   }
 }
 
+void write_channels(const Call& call, unsigned first, ConstByteSpan data) {
+  const gateway::Outputs outputs = call.outputs();
+  Reader in(data);
+  for (unsigned n = 0; !in.rest().empty(); ++n) {
+    outputs.set_word(asi::SlaveAddress(first + n / 4), n % 4, in.u16());
+  }
+}
+
 template <unsigned first>
 void set_channels(const Call& call) {
-  const gateway::Outputs outputs = call.outputs();
-  Reader in(call.data);
-  for (unsigned n = 0; !in.rest().empty(); ++n) {
-    outputs.set_word(asi::SlaveAddress(first + call.index + n / 4), n % 4, in.u16());
-  }
+  write_channels(call, first, call.data);
 }
 
 /// The manual's example sends only two of the four channels.
 void set_slave_channels(const Call& call) {
-  if (call.data.size() != channels_size / 2) {
-    need_size(call.data.size(), channels_size);
-  }
-  set_channels<1>(call);
+  const bool half =
+      call.data.size() == channels_size / 2 || call.data.size() == channels_size / 2 + 2;
+  write_channels(call, 1 + call.index, sized(call.data, half ? channels_size / 2 : channels_size));
 }
 
 constexpr auto channel_inputs = &asi::WordImage::inputs;
@@ -70,15 +73,17 @@ constexpr std::array io_attributes = {
 
 template <Part::Kind kind>
 void set_mailbox(const Call& call) {
-  need_size(call.data.size(), kind == Part::Kind::long_mailbox ? call.device.options.long_mailbox
-                                                               : short_mailbox_size);
-  call.device.write_part({kind}, call.writing(), call.data);
+  const std::size_t size =
+      kind == Part::Kind::long_mailbox ? call.device.options.long_mailbox : short_mailbox_size;
+  call.device.write_part({kind}, call.writing(), sized(call.data, size));
 }
 
 template <Part::Kind kind>
 constexpr std::array mailbox_attributes = {
-    Attribute{100, [](const Call& c) { c.device.read_part({kind}, false, c.host(), c.out); },
-              set_mailbox<kind>, 0, 1, [](const Call& c) { set_mailbox<kind>(c); }},
+    Attribute{
+        100,
+        [](const Call& c) { c.device.read_part({kind}, false, c.host(), Way::messages, c.out); },
+        set_mailbox<kind>, 0, 1, [](const Call& c) { set_mailbox<kind>(c); }},
 };
 
 const asi::MonitorImage& monitor_of(const Call& call) {

@@ -5,14 +5,6 @@
 namespace asigw::cip {
 namespace {
 
-constexpr unsigned bytes_per_analog_slave = 8;
-
-/// The address whose channel is at this byte of an analog part.
-unsigned analog_slave_at(const Part& part, std::size_t byte) {
-  const auto place = static_cast<unsigned>(byte / bytes_per_analog_slave);
-  return part.kind == Part::Kind::analog_from_ten ? 10 + place : 31 - place;
-}
-
 std::size_t first_digital(const Part& part) { return part.kind == Part::Kind::digital_b ? 32 : 0; }
 
 }  // namespace
@@ -33,13 +25,14 @@ Device::Device(gateway::Gateway& model, Options configured, std::span<const Obje
 }
 
 const Assembly* Device::find_assembly(std::uint32_t instance) const {
+  instance = options.instance_for(instance);
   const auto found = std::ranges::lower_bound(assemblies, instance, {}, &Assembly::instance);
   return found != assemblies.end() && found->instance == instance ? &*found : nullptr;
 }
 
-void Device::read_assembly(const Assembly& assembly, Host& host, Writer& out) {
+void Device::read_assembly(const Assembly& assembly, Host& host, Way way, Writer& out) {
   for (const Part& part : assembly.parts) {
-    read_part(part, assembly.output, host, out);
+    read_part(part, assembly.output, host, way, out);
   }
 }
 
@@ -50,7 +43,7 @@ void Device::write_assembly(const Assembly& assembly, const Writing& writing, Co
   }
 }
 
-void Device::read_part(const Part& part, bool output, Host& host, Writer& out) {
+void Device::read_part(const Part& part, bool output, Host& host, Way way, Writer& out) {
   const asi::Master& master = gateway.circuits().at(part.circuit).master();
   switch (part.kind) {
     case Part::Kind::digital_a:
@@ -67,7 +60,7 @@ void Device::read_part(const Part& part, bool output, Host& host, Writer& out) {
     case Part::Kind::analog_from_ten: {
       const asi::WordTable& words = output ? master.words().outputs : master.words().inputs;
       for (std::size_t byte = 0; byte < part.size; byte += 2) {
-        const std::uint16_t value = words.at(analog_slave_at(part, byte)).at(byte / 2 % 4);
+        const std::uint16_t value = words.at(part.analog_slave_at(byte)).at(byte / 2 % 4);
         out.u16(options.analog_high_byte_first ? base::word_of(value & 0xFFU, value >> 8) : value);
       }
       break;
@@ -81,7 +74,7 @@ void Device::read_part(const Part& part, bool output, Host& host, Writer& out) {
       break;
     case Part::Kind::short_mailbox:
     case Part::Kind::long_mailbox: {
-      mailbox::Mailbox& box = hosts.mailbox(host, part.kind == Part::Kind::long_mailbox);
+      mailbox::Mailbox& box = hosts.mailboxes(host, part).of(way);
       out.bytes(output ? box.request() : box.response());
       break;
     }
@@ -90,11 +83,9 @@ void Device::read_part(const Part& part, bool output, Host& host, Writer& out) {
 
 void Device::write_part(const Part& part, const Writing& writing, ConstByteSpan data) {
   gateway::Circuit& circuit = gateway.circuits().at(part.circuit);
-  const bool is_mailbox =
-      part.kind == Part::Kind::short_mailbox || part.kind == Part::Kind::long_mailbox;
   const gateway::Outputs outputs =
-      is_mailbox ? gateway::Outputs()
-                 : writing.leases.write(circuit, writing.arrival, writing.turn);
+      part.is_mailbox() ? gateway::Outputs()
+                        : writing.leases.write(circuit, writing.arrival, writing.turn);
   switch (part.kind) {
     case Part::Kind::digital_a:
     case Part::Kind::digital_b: {
@@ -117,7 +108,7 @@ void Device::write_part(const Part& part, const Writing& writing, ConstByteSpan 
     case Part::Kind::analog_from_ten: {
       const std::size_t high = options.analog_high_byte_first ? 0 : 1;
       for (std::size_t byte = 0; byte < part.size; byte += 2) {
-        outputs.set_word(asi::SlaveAddress(analog_slave_at(part, byte)), byte / 2 % 4,
+        outputs.set_word(asi::SlaveAddress(part.analog_slave_at(byte)), byte / 2 % 4,
                          base::word_of(data[byte + high], data[byte + 1 - high]));
       }
       break;
@@ -129,7 +120,7 @@ void Device::write_part(const Part& part, const Writing& writing, ConstByteSpan 
       break;
     case Part::Kind::short_mailbox:
     case Part::Kind::long_mailbox: {
-      mailbox::Mailbox& box = hosts.mailbox(writing.host, part.kind == Part::Kind::long_mailbox);
+      mailbox::Mailbox& box = hosts.mailboxes(writing.host, part).to_write(writing.way);
       if (writing.turn == gateway::Lease::Turn::now) {
         std::ranges::copy(data, box.request().begin());
         box.written(writing.arrival, writing.awaits_answer ? &writing.leases : nullptr);

@@ -20,6 +20,7 @@ struct Writing {
   gateway::Arrival arrival;
   gateway::Lease::Turn turn = gateway::Lease::Turn::now;
   bool awaits_answer = false;  ///< of a mailbox, by messages
+  Way way = Way::messages;
 };
 
 /// The gateway as one CIP network sees it: its objects, assemblies and hosts. Each network derives
@@ -36,14 +37,14 @@ class Device {
   /// The Identity object's Reset: ends every connection, and starts from the stored settings.
   virtual void restart() = 0;
 
-  /// Null if there is none.
+  /// By its instance or an alias. Null if there is none.
   const Assembly* find_assembly(std::uint32_t instance) const;
   /// Appends the assembly's present data. A mailbox in it is that of `host`.
-  void read_assembly(const Assembly& assembly, Host& host, Writer& out);
+  void read_assembly(const Assembly& assembly, Host& host, Way way, Writer& out);
   /// Both need `data` to have the right size. They pass over a circuit that another host owns.
   void write_assembly(const Assembly& assembly, const Writing& writing, ConstByteSpan data);
   void write_part(const Part& part, const Writing& writing, ConstByteSpan data);
-  void read_part(const Part& part, bool output, Host& host, Writer& out);
+  void read_part(const Part& part, bool output, Host& host, Way way, Writer& out);
 
   /// A stored setting of this network, or `fallback` if none is stored, or it is above `max`.
   std::uint32_t setting(std::string_view name, std::uint32_t fallback, std::uint32_t max) const;

@@ -9,7 +9,7 @@
 namespace asigw::cip {
 
 /// The sections [File], [Device] and [Device Classification]. `network` is the EDS keyword.
-std::string eds_header(const Identity& identity, std::string_view network);
+std::string eds_header(const Options& options, std::size_t circuits, std::string_view network);
 /// One entry with its fields, which are already in EDS notation.
 std::string eds_entry(const std::string& keyword, const std::vector<std::string>& fields);
 std::string eds_string(const std::string& text);

@@ -58,7 +58,7 @@ void set_attribute(const Object& object, std::uint32_t id, Call& call) {
   }
   call.need_write_access();
   if (attribute.size != 0) {
-    need_size(call.data.size(), attribute.size);
+    call.data = sized(call.data, attribute.size);
   }
   call.index = id - attribute.first;
   if (call.turn == gateway::Lease::Turn::later) {
@@ -82,7 +82,7 @@ void set_attribute(const Object& object, std::uint32_t id, Call& call) {
 void get_attribute_list(const Object& object, Call& call) {
   Reader in(call.data);
   const std::size_t count = in.u16();
-  need_size(call.data.size(), 2 + 2 * count);
+  sized(call.data, 2 + 2 * count);
   call.out.u16(count);
   std::string refused;
   for (std::size_t n = 0; n < count; ++n) {
@@ -103,7 +103,6 @@ void get_attribute_list(const Object& object, Call& call) {
 }  // namespace
 
 void get_each_attribute(const Call& call, std::span<const Attribute> attributes) {
-  need_size(call.data.size(), 0);
   Call each = call;
   for (const Attribute& attribute : attributes) {
     for (each.index = 0; each.index < attribute.count; ++each.index) {
@@ -202,13 +201,11 @@ void Exchange::dispatch(const Request& request, Call& call) {
     if (!request.attribute) {
       throw Refusal{Status::bad_path, "the service needs an attribute in its path"};
     }
-    if (get) {
-      need_size(request.data.size(), 0);
-    }
     (get ? get_attribute : set_attribute)(object, *request.attribute, call);
   } else if (request.service == service::get_attribute_list) {
     get_attribute_list(object, call);
   } else if (own != object.services.end() && (request.instance != 0 || own->on_class)) {
+    call.attribute = request.attribute;
     own->run(call);
   } else if (request.service == service::get_attributes_all && request.instance == 0) {
     for (const std::uint32_t id : {1, 2, 3}) {

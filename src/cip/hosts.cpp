@@ -11,7 +11,7 @@ namespace asigw::cip {
 void Host::hang_up() {
   for (auto* const box : {&short_mailbox, &long_mailbox}) {
     if (*box) {
-      (*box)->hang_up();
+      (*box)->of(Way::messages).hang_up();
     }
   }
 }
@@ -39,8 +39,9 @@ std::shared_ptr<Host> Hosts::find(const std::string& peer) {
   return hosts_.front();
 }
 
-mailbox::Mailbox& Hosts::mailbox(Host& host, bool long_one) {
-  std::optional<mailbox::Mailbox>& box = long_one ? host.long_mailbox : host.short_mailbox;
+Mailboxes& Hosts::mailboxes(Host& host, const Part& part) {
+  const bool long_one = part.kind == Part::Kind::long_mailbox;
+  std::optional<Mailboxes>& box = long_one ? host.long_mailbox : host.short_mailbox;
   if (box) {
     return *box;
   }
@@ -49,7 +50,8 @@ mailbox::Mailbox& Hosts::mailbox(Host& host, bool long_one) {
     return link == nullptr || link->running() ? &host.leases : nullptr;
   };
   return box.emplace(gateway_, host.id, try_claim,
-                     long_one ? options_.long_mailbox : short_mailbox_size);
+                     long_one ? options_.long_mailbox : short_mailbox_size,
+                     options_.mailbox_trigger);
 }
 
 void Hosts::check_claim(const Host& host, const gateway::Circuit& circuit) {

@@ -5,8 +5,9 @@
 #include <optional>
 #include <vector>
 
+#include "cip/assembly.hpp"
+#include "cip/mailboxes.hpp"
 #include "cip/options.hpp"
-#include "mailbox/commands.hpp"
 
 namespace asigw::cip {
 
@@ -22,8 +23,8 @@ struct Host {
   gateway::HostId id;
   bool may_write = true;
   gateway::Leases leases;  ///< on the outputs that no link carries
-  std::optional<mailbox::Mailbox> short_mailbox;
-  std::optional<mailbox::Mailbox> long_mailbox;
+  std::optional<Mailboxes> short_mailbox;
+  std::optional<Mailboxes> long_mailbox;
   std::vector<const OutputLink*> links;  ///< its I/O connections that carry outputs
 
   /// It has no connection left on which to wait for a command.
@@ -40,7 +41,8 @@ class Hosts {
   Hosts(gateway::Gateway& gateway, const Options& options) : gateway_(gateway), options_(options) {}
 
   std::shared_ptr<Host> find(const std::string& peer);
-  mailbox::Mailbox& mailbox(Host& host, bool long_one);
+  /// For a part that is a mailbox.
+  Mailboxes& mailboxes(Host& host, const Part& part);
 
   /// Throws a Refusal if another host owns the circuit's outputs, or if this host's PLC is idle.
   static void check_claim(const Host& host, const gateway::Circuit& circuit);

@@ -17,14 +17,16 @@ ConstByteSpan embedded_message(ConstByteSpan data) {
   Reader in(data);
   in.u16();  // the time-out, which matters only on a route
   const ConstByteSpan message = in.bytes(in.u16());
+  // Some clients end it here when there is no route.
+  const bool bare = in.ok() && in.rest().size() <= message.size() % 2;
   in.bytes(message.size() % 2);
   const ConstByteSpan route = in.bytes(2U * (in.u16() & 0xFFU));
-  if (!in.used_up() || message.empty()) {
+  if (!(bare || in.used_up()) || message.empty()) {
     throw Refusal{Status::connection_failure,
                   "the lengths in its Unconnected_Send do not add up to its size",
                   {0x0205}};
   }
-  if (!route.empty()) {
+  if (!without_own_slot(route).empty()) {
     throw no_such_port();
   }
   return message;

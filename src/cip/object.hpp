@@ -38,6 +38,7 @@ struct Call {
   gateway::Arrival arrival;
   /// A request that is `later` only switches off.
   gateway::Lease::Turn turn = gateway::Lease::Turn::now;
+  std::optional<std::uint32_t> attribute;  ///< for a service
 
   /// The network's own view, for its own objects.
   template <typename Network>

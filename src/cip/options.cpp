@@ -26,7 +26,8 @@ void read_identity(const base::JsonField& input, Identity& identity) {
 }  // namespace
 
 void Options::read_common(const base::JsonField& section, std::vector<std::string_view> own_keys) {
-  own_keys.insert(own_keys.end(), {"identity", "analog_byte_order", "explicit_watchdog_ms"});
+  own_keys.insert(own_keys.end(),
+                  {"identity", "analog_byte_order", "explicit_watchdog_ms", "mailbox_trigger"});
   section.allow_keys(own_keys);
   if (const auto input = section.find("identity")) {
     read_identity(*input, identity);
@@ -34,6 +35,7 @@ void Options::read_common(const base::JsonField& section, std::vector<std::strin
   if (const auto order = section.find("analog_byte_order")) {
     analog_high_byte_first = order->choice<bool>({{"high_first", true}, {"low_first", false}});
   }
+  mailbox_trigger = mailbox::read_trigger(section);
   if (const auto time = section.find("explicit_watchdog_ms")) {
     explicit_watchdog = std::chrono::milliseconds(time->integer(10, 3'600'000));
   }

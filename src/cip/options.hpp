@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "asi/time.hpp"
 #include "base/json_field.hpp"
 #include "cip/status.hpp"
+#include "mailbox/trigger.hpp"
 
 namespace asigw::cip {
 
@@ -36,6 +38,14 @@ struct Options {
   Status unknown_object = Status::unknown_destination;  ///< for a missing class or instance
   /// Outputs that were set by explicit messages go off this long after the host's last write.
   asi::Time explicit_watchdog = std::chrono::seconds(1);
+  mailbox::Trigger mailbox_trigger = mailbox::Trigger::change;
+  /// Further numbers for assemblies and heartbeats.
+  std::map<std::uint32_t, std::uint32_t> aliases;
+
+  std::uint32_t instance_for(std::uint32_t number) const {
+    const auto alias = aliases.find(number);
+    return alias == aliases.end() ? number : alias->second;
+  }
 
   /// Reads the keys that both networks have, and allows `own_keys` beside them.
   void read_common(const base::JsonField& section, std::vector<std::string_view> own_keys);

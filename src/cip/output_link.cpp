@@ -35,17 +35,29 @@ OutputLink::OutputLink(Device& device, std::shared_ptr<Host> host, const Assembl
     }
   });
   host_->links.push_back(this);
+  link_mailbox(true);
+}
+
+void OutputLink::link_mailbox(bool linked) {
+  if (const Part& last = assembly_.parts.back(); last.is_mailbox()) {
+    device_.hosts.mailboxes(*host_, last).set_linked(linked);
+  }
 }
 
 OutputLink::~OutputLink() {
   std::erase(host_->links, this);
+  link_mailbox(false);
   leases_.end(why_);
   end_leases_of_messages(why_);
 }
 
 void OutputLink::end_leases_of_messages(std::string_view why) {
-  for_circuits_of(device_, assembly_,
-                  [&](const gateway::Circuit& circuit) { host_->leases.end(circuit, why); });
+  for_circuits_of(device_, assembly_, [&](const gateway::Circuit& circuit) {
+    if (const OutputLink* const other = host_->link_to(circuit);
+        other == nullptr || !other->running()) {
+      host_->leases.end(circuit, why);
+    }
+  });
   if (!host_->running()) {
     host_->leases.end(why);
     host_->leases.excuse_until(asi::Time::min());
@@ -64,7 +76,9 @@ void OutputLink::heard(gateway::Arrival arrival) {
 void OutputLink::run(ConstByteSpan data, gateway::Arrival arrival) {
   running_ = true;
   heard(arrival);
-  device_.write_assembly(assembly_, {*host_, leases_, arrival}, data);
+  device_.write_assembly(
+      assembly_, {.host = *host_, .leases = leases_, .arrival = arrival, .way = Way::connection},
+      data);
 }
 
 void OutputLink::idle(gateway::Arrival arrival) {

@@ -37,6 +37,7 @@ class OutputLink {
   void ends_because(std::string_view why) { why_ = why; }
 
  private:
+  void link_mailbox(bool linked);
   void end_leases_of_messages(std::string_view why);
 
   Device& device_;

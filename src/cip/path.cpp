@@ -63,7 +63,7 @@ bool take_segment(Reader& in, Path& path) {
 
 std::optional<Path> Path::parse(ConstByteSpan bytes) {
   Path path;
-  for (Reader in(bytes); !in.rest().empty();) {
+  for (Reader in(without_own_slot(bytes)); !in.rest().empty();) {
     if (in.rest().front() < class_segment) {
       path.routed = true;
       return path.class_id == 0 ? std::optional(path) : std::nullopt;
@@ -102,6 +102,10 @@ void Key::check(const Identity& identity, Status status) const {
     refuse(0x0116, "revision", std::to_string(wanted) + "." + std::to_string(minor),
            std::to_string(identity.major) + "." + std::to_string(identity.minor));
   }
+}
+
+ConstByteSpan without_own_slot(ConstByteSpan route) {
+  return route.subspan(route.size() >= 2 && route[0] == 1 && route[1] == 0 ? 2 : 0);
 }
 
 Refusal no_such_port() {

@@ -37,6 +37,8 @@ struct Path {
   static std::optional<Path> parse(ConstByteSpan bytes);
 };
 
+/// Many clients add "backplane, slot 0" to every route. That means the gateway itself.
+ConstByteSpan without_own_slot(ConstByteSpan route);
 /// The refusal of a path that leads through this device to another.
 Refusal no_such_port();
 

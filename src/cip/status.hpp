@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -52,13 +54,18 @@ struct Refusal {
   std::vector<std::uint16_t> extended;
 };
 
-/// Refuses data of any other size than `wanted`.
-inline void need_size(std::size_t size, std::size_t wanted) {
-  if (size != wanted) {
-    throw Refusal{
-        size < wanted ? Status::not_enough_data : Status::too_much_data,
-        "it sent " + std::to_string(size) + " bytes of data; send " + std::to_string(wanted)};
+/// The first `wanted` bytes of a request's data. Refuses any other size, except for zeros that
+/// clients add: one up to an even length, and two for an empty route.
+inline std::span<const std::uint8_t> sized(std::span<const std::uint8_t> data, std::size_t wanted) {
+  const std::size_t surplus = data.size() - std::min(wanted, data.size());
+  const bool padding = (surplus % 2 == 0 || wanted % 2 != 0) && surplus <= 3 &&
+                       std::ranges::count(data.last(surplus), 0) == std::ssize(data.last(surplus));
+  if (data.size() < wanted || !padding) {
+    throw Refusal{surplus == 0 ? Status::not_enough_data : Status::too_much_data,
+                  "it sent " + std::to_string(data.size()) + " bytes of data; send " +
+                      std::to_string(wanted)};
   }
+  return data.first(wanted);
 }
 
 }  // namespace asigw::cip

@@ -57,6 +57,14 @@ void show_tags(const Context& context) {
   }
 }
 
+void import_backup(const Context& context, const std::string& via) {
+  const Import found = import_settings(context.address, via.empty()       ? ImportVia::either
+                                                        : via == "modbus" ? ImportVia::modbus
+                                                                          : ImportVia::ethernet_ip);
+  save_file(context.value, found.backup.encode());
+  (context.value.empty() || context.value == "-" ? std::cerr : std::cout) << found.summary();
+}
+
 std::string ask_password() {
   std::string password;
   if (::isatty(STDIN_FILENO) == 0) {
@@ -92,11 +100,13 @@ void add_file_commands(CLI::App& app, Context& context) {
   command->add_flag("--check", context.flag, "Only print it as it is understood");
   command->callback([&] { restore(context); });
 
-  command = app.add_subcommand("import",
-                               "Read a running gateway's settings over Modbus TCP into a backup");
+  command = app.add_subcommand("import", "Read a running gateway's settings into a backup");
+  const auto via = std::make_shared<std::string>();
+  command->add_option("--via", *via, "If absent, Modbus TCP is tried first")
+      ->check(CLI::IsMember({"modbus", "ethernet-ip"}));
   command->add_option("HOST", context.address, "A name or address, and perhaps :PORT")->required();
   command->add_option("FILE", context.value, "Standard output if there is none");
-  command->callback([&] { save_file(context.value, import_settings(context.address).encode()); });
+  command->callback([&context, via] { import_backup(context, *via); });
 
   command = app.add_subcommand("tags", "Show where each signal is on each fieldbus");
   command->add_flag("--csv", context.flag, "For a spreadsheet");

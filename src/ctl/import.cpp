@@ -1,117 +1,48 @@
 #include "ctl/import.hpp"
 
-#include <modbus.h>
-#include <sysexits.h>
-
-#include <memory>
-#include <vector>
-
-#include "asi/flags.hpp"
 #include "ctl/client.hpp"
-#include "modbus/register_layout.hpp"
-#include "modbus/settings.hpp"
 
 namespace asigw::ctl {
-namespace {
 
-using Registers = std::vector<std::uint16_t>;
-
-class RemoteGateway {
- public:
-  explicit RemoteGateway(const std::string& host) : host_(host) {
-    const std::size_t colon = host.ends_with(']') ? std::string::npos : host.rfind(':');
-    std::string node = host.substr(0, colon);
-    std::erase_if(node, [](char c) { return c == '[' || c == ']'; });
-    link_.reset(modbus_new_tcp_pi(
-        node.c_str(), colon == std::string::npos ? "502" : host.substr(colon + 1).c_str()));
-    if (!link_ || modbus_set_response_timeout(link_.get(), 5, 0) != 0 ||
-        modbus_connect(link_.get()) != 0) {
-      fail("cannot connect to");
+std::string Import::summary() const {
+  std::string text;
+  for (std::size_t n = 0; n < backup.circuits; ++n) {
+    const asi::Projection& projection = backup.settings.circuits.at(n);
+    text += "Circuit " + std::to_string(n + 1) + ": " +
+            (projection.is_protected() ? "protected" : "configuration") +
+            " mode, automatic addressing " + (projection.auto_address ? "on" : "off") + ", " +
+            std::to_string(projection.projected.size()) + " projected slave(s)\n";
+    for (const asi::SlaveAddress address : projection.projected) {
+      text += "  " + address.to_string() + ": profile " + projection.profiles[address].to_string() +
+              ", parameter " + std::to_string(projection.parameters[address]) +
+              (projection.offline_on_error.has(address) ? ", in the LOS\n" : "\n");
     }
   }
-
-  /// Empty if it has no such registers.
-  Registers try_read(unsigned reference, int count) {
-    Registers values(count);
-    if (modbus_read_registers(link_.get(), static_cast<int>(reference - 1), count, values.data()) ==
-        count) {
-      return values;
-    }
-    if (errno != EMBXILADD) {
-      fail("cannot read register " + std::to_string(reference) + " of");
-    }
-    return {};
-  }
-
-  Registers read(unsigned reference, int count) {
-    Registers values = try_read(reference, count);
-    if (values.empty()) {
-      throw std::runtime_error(host_ + " is not an AS-i gateway: it has no register " +
-                               std::to_string(reference));
-    }
-    return values;
-  }
-
-  asi::SlaveList read_list(unsigned reference) {
-    asi::SlaveList list;
-    std::size_t word = 0;
-    for (const std::uint16_t value : read(reference, 4)) {
-      modbus::set_list_word(list, word++, value);
-    }
-    return list;
-  }
-
- private:
-  [[noreturn]] void fail(const std::string& what) const {
-    throw Failure(EX_UNAVAILABLE, what + " " + host_ + ": " + modbus_strerror(errno));
-  }
-
-  static void release(modbus_t* link) {
-    modbus_close(link);
-    modbus_free(link);
-  }
-
-  std::string host_;
-  std::unique_ptr<modbus_t, void (*)(modbus_t*)> link_{nullptr, release};
-};
-
-/// `shift` is what the circuit's references are above those of circuit 1.
-asi::Projection read_projection(RemoteGateway& remote, unsigned shift) {
-  const Registers flags = remote.read(4225 + shift, 2);
-  asi::Nibbles parameters{};
-  modbus::unpack_nibbles(
-      0, remote.read(4385 + shift, 16),
-      [&](asi::SlaveAddress address, std::uint8_t value) { parameters[address] = value; });
-  const Registers profiles = remote.read(4401 + shift, 64);
-  asi::Projection projection;
-  projection.mode = (flags[0] & asi::ec::configuration_active) != 0
-                        ? asi::Mode::configuration
-                        : asi::Mode::protected_operation;
-  projection.auto_address = (flags[1] & asi::hi::auto_address_enable) != 0;
-  projection.projected = remote.read_list(4465 + shift) & asi::SlaveList::operating();
-  projection.offline_on_error = remote.read_list(4677 + shift) & asi::SlaveList::possible();
-  for (const asi::SlaveAddress address : asi::SlaveList::possible()) {
-    projection.parameters[address] = parameters[address];
-    projection.profiles[address] = asi::Profile::from_word(profiles[address.index()]);
-  }
-  return projection;
+  return text + remarks;
 }
 
-}  // namespace
-
-store::Backup import_settings(const std::string& host) {
-  RemoteGateway remote(host);
-  store::Backup backup;
-  for (asi::Projection& projection : backup.settings.circuits) {
-    const auto shift = static_cast<unsigned>(4096 * backup.circuits);
-    if (shift != 0 && remote.try_read(4225 + shift, 1).empty()) {
-      break;
-    }
-    projection = read_projection(remote, shift);
-    ++backup.circuits;
+Import import_settings(const std::string& host, ImportVia via) {
+  const std::size_t colon = host.ends_with(']') ? std::string::npos : host.rfind(':');
+  std::string node = host.substr(0, colon);
+  std::erase_if(node, [](char c) { return c == '[' || c == ']'; });
+  const auto port = [&](const char* usual) {
+    return colon == std::string::npos ? usual : host.substr(colon + 1);
+  };
+  if (via == ImportVia::ethernet_ip || (via == ImportVia::either && port("") == "44818")) {
+    return import_over_ethernet_ip(node, port("44818"));
   }
-  backup.settings.values[std::string(modbus::watchdog_setting)] = remote.read(2087, 1)[0];
-  return backup;
+  try {
+    return import_over_modbus(node, port("502"));
+  } catch (const Failure& first) {
+    if (via == ImportVia::modbus) {
+      throw;
+    }
+    try {
+      return import_over_ethernet_ip(node, port("44818"));
+    } catch (const Failure& second) {
+      throw Failure(second.exit_status, std::string(first.what()) + "; and " + second.what());
+    }
+  }
 }
 
 }  // namespace asigw::ctl

@@ -42,7 +42,7 @@ std::string make_eds(const Options& options, std::size_t circuits) {
       std::ranges::find(inputs, factory_inputs(circuits), &cip::Assembly::instance);
   const std::string usual = std::to_string(factory - inputs.begin() + 1);
 
-  std::string text = cip::eds_header(options.cip.identity, "DeviceNet") + "\n[IO_Info]\n";
+  std::string text = cip::eds_header(options.cip, circuits, "DeviceNet") + "\n[IO_Info]\n";
   // Each kind, with the kinds that can run beside it.
   text += eds_entry("Default", {"0x0001"}) + eds_entry("PollInfo", {every_kind, usual, usual}) +
           eds_entry("COSInfo", {"0x0005", usual, usual}) +

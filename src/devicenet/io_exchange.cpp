@@ -77,7 +77,7 @@ bool IoExchange::apply_outputs(ConstByteSpan data, gateway::Arrival arrival) {
 
 ConstByteSpan IoExchange::read_inputs(const Connection& connection, Buffer& buffer) {
   cip::Writer out(buffer);
-  device_.read_assembly(*connection.inputs, *connections_.host(), out);
+  device_.read_assembly(*connection.inputs, *connections_.host(), cip::Way::connection, out);
   return out.written();
 }
 

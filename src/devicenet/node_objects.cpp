@@ -47,14 +47,14 @@ void get_allocation(const Call& call) {
 }
 
 void allocate_connections(const Call& call) {
-  cip::need_size(call.data.size(), 2);
+  cip::sized(call.data, 2);
   node_of(call).connections.allocate(call.data[0], call.data[1]);
   // The format of a body: 8 bits of class, and 8 or 16 of instance.
   call.out.u8(node_of(call).wide_instances() ? 1 : 0);
 }
 
 void release_connections(const Call& call) {
-  cip::need_size(call.data.size(), 1);
+  cip::sized(call.data, 1);
   node_of(call).connections.release(call.data[0], static_cast<Origin&>(call.origin).sender);
 }
 

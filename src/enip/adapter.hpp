@@ -101,6 +101,8 @@ class Adapter final : public cip::Device {
   /// Attributes 1 to 7 of the Connection Manager.
   std::array<std::uint16_t, 7> connection_counters{};
   std::uint16_t message_timeouts = 0;
+  /// By an interface's name, its counters when they were last cleared.
+  std::map<std::string, Interface> cleared;
   std::uint32_t last_id;  ///< even
 
  private:

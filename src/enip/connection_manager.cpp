@@ -62,6 +62,12 @@ std::pair<std::uint32_t, std::uint32_t> open_class_1(const Call& call, const For
     addresses.first_group = adapter.first_group(origin.local);
     addresses.groups = adapter.stored(groups_setting);
     addresses.group_ttl = static_cast<std::uint8_t>(adapter.stored(ttl_setting));
+    if (addresses.group_ttl == 1 &&
+        ((origin.peer ^ origin.local) & adapter.interface(origin.local).mask) != 0) {
+      refuse_connection(0x0813,
+                        "it is on another subnet, which multicast with a TTL of 1 cannot reach; "
+                        "use unicast");
+    }
   }
   const IoConnection& connection = adapter.io.open(request, plan, addresses, adapter.new_id());
   origin.opened_io = true;
@@ -127,12 +133,13 @@ void forward_close(const Call& call) {
   const Triad triad = Triad::read(in);
   triad.write(call.out);
   call.out.u16(0);
-  const std::size_t size = 12 + 2U * in.u8();
   try {
-    cip::need_size(call.data.size(), size);
+    if (!in.ok()) {
+      cip::sized(call.data, 12);
+    }
     close_connection(call, triad);
   } catch (const Refusal&) {
-    ++counters.at(call.data.size() == size ? close_other_rejects : close_format_rejects);
+    ++counters.at(in.ok() ? close_other_rejects : close_format_rejects);
     throw;
   }
 }

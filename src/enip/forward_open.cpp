@@ -71,27 +71,57 @@ void check_size(const Direction& direction, std::uint16_t extended, std::uint32_
   }
 }
 
-const cip::Assembly& assembly_at(const cip::Device& device, std::uint32_t instance, bool output) {
-  const cip::Assembly* const assembly = device.find_assembly(instance);
-  if (assembly == nullptr || assembly->output != output) {
-    const std::string wanted = output ? "output" : "input";
-    refuse_connection(output ? 0x012A : 0x012B,
-                      "instance " + std::to_string(instance) + " is no " + wanted +
-                          " assembly of a gateway with " +
-                          std::to_string(device.gateway.circuits().size()) + " circuit(s); try " +
-                          std::to_string(assembly != nullptr ? assembly->partner
-                                         : output            ? 136
-                                                             : 100));
+bool is_heartbeat_size(std::size_t size) {
+  return size % 2 == 0 && size <= count_size + run_header_size;
+}
+
+/// One of our instances that has the size that is asked for, our own ones first.
+std::uint32_t likely_instance(const cip::Device& device, const Direction& direction, bool output) {
+  if (output && is_heartbeat_size(direction.size)) {
+    return input_only_point;
   }
-  return *assembly;
+  const std::size_t header = count_size + (output ? run_header_size : 0);
+  std::uint32_t found = 0;
+  for (const cip::Assembly& each : device.assemblies) {
+    const bool better =
+        found == 0 || (found < input_only_point && each.instance > input_only_point);
+    if (each.output == output && each.size + header == direction.size && better) {
+      found = each.instance;
+    }
+  }
+  return found != 0 ? found : output ? 136 : 100;
+}
+
+const cip::Assembly& assembly_at(const cip::Device& device, std::uint32_t instance,
+                                 const Direction& direction, bool output) {
+  const cip::Assembly* const assembly = device.find_assembly(instance);
+  if (assembly != nullptr && assembly->output == output) {
+    return *assembly;
+  }
+  const std::string number = std::to_string(instance);
+  const std::uint32_t target = device.options.instance_for(instance);
+  std::string advice =
+      "try " + std::to_string(assembly != nullptr ? assembly->partner
+                                                  : likely_instance(device, direction, output));
+  if (target != instance) {
+    advice = "ethernet_ip.aliases maps it to " + std::to_string(target);
+  } else if (instance < 100 || instance > 171) {
+    advice += ", or keep the project and map it in ethernet_ip.aliases, as in {\"" + number +
+              "\": " + std::to_string(likely_instance(device, direction, output)) + "}";
+  }
+  refuse_connection(output ? 0x012A : 0x012B, "instance " + number + " is no " +
+                                                  (output ? "output" : "input") +
+                                                  " assembly of a gateway with " +
+                                                  std::to_string(device.gateway.circuits().size()) +
+                                                  " circuit(s); " + advice);
 }
 
 void check_configuration(const cip::Path& path) {
   if (path.class_id != 0x04 || path.point_count < 2 || path.attribute) {
     refuse_connection(0x0315, "its path needs class 4, and an output and an input instance");
   }
-  if (path.point_count == 3 && (path.points[0] < 1 || path.points[0] > 255)) {
-    refuse_connection(0x0129, "choose a configuration instance from 1 to 255");
+  if (path.point_count == 3 && path.points[0] > 255) {
+    refuse_connection(0x0129, "choose a configuration instance from 0 to 255");
   }
   if (!path.configuration.empty()) {
     throw cip::Refusal{cip::Status::connection_failure,
@@ -119,8 +149,7 @@ ForwardOpen ForwardOpen::parse(cip::ConstByteSpan data, bool large) {
   read_direction(in, large, request.to_originator);
   request.transport = in.u8();
   const std::size_t path_size = 2U * in.u8();
-  cip::need_size(data.size(), (large ? 40 : 36) + path_size);
-  request.path = in.rest();
+  request.path = cip::sized(data, (large ? 40 : 36) + path_size).last(path_size);
   return request;
 }
 
@@ -143,25 +172,31 @@ void ForwardOpen::check_class_3(const cip::Device& device) const {
 
 IoPlan ForwardOpen::check_class_1(const cip::Device& device) const {
   const unsigned trigger = transport >> 4 & 7;
-  if ((transport & 0xF) != 1 || trigger > 1) {
+  if ((transport & 0xF) != 1 || trigger > 2) {
     refuse_connection(0x0103, "its transport is 0x" + base::hex_digits(transport) +
                                   "; use class 1, cyclic or change of state, or class 3");
   }
   const cip::Path ends = check_common(*this, device);
   check_configuration(ends);
 
-  IoPlan plan{.change_of_state = trigger == 1};
+  // To trigger on the application is to send when the inputs have changed.
+  IoPlan plan{.change_of_state = trigger != 0};
   const std::uint32_t output = ends.points.at(ends.point_count - 2);
-  if (output == input_only_point || output == listen_only_point) {
-    plan.role = output == input_only_point ? Role::input_only : Role::listen_only;
+  const std::uint32_t point = device.options.instance_for(output);
+  if (point == input_only_point || point == listen_only_point) {
+    plan.role = point == input_only_point ? Role::input_only : Role::listen_only;
   } else {
-    plan.outputs = &assembly_at(device, output, true);
+    plan.outputs = &assembly_at(device, output, to_target, true);
   }
-  plan.inputs = &assembly_at(device, ends.points.at(ends.point_count - 1), false);
+  const std::uint32_t input = ends.points.at(ends.point_count - 1);
+  plan.inputs = &assembly_at(device, input, to_originator, false);
   const bool owner = plan.outputs != nullptr;
-  check_size(to_target, 0x0127, output, owner ? plan.outputs->size : 0,
-             count_size + (owner ? run_header_size : 0));
-  check_size(to_originator, 0x0128, plan.inputs->instance, plan.inputs->size, count_size);
+  if (owner) {
+    check_size(to_target, 0x0127, output, plan.outputs->size, count_size + run_header_size);
+  } else if (!is_heartbeat_size(to_target.size)) {
+    check_size(to_target, 0x0127, output, 0, count_size);
+  }
+  check_size(to_originator, 0x0128, input, plan.inputs->size, count_size);
   check_rpi(to_target.rpi, owner ? max_rpi : asi::never);
   check_rpi(to_originator.rpi, max_rpi);
 

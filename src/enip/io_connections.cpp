@@ -148,6 +148,17 @@ void IoConnections::close(const IoConnection& connection, std::string_view why) 
   }
 }
 
+/// An owner learns of its time-out only by the silence of its stream, which others may share.
+void IoConnections::time_out(const IoConnection& connection) {
+  for (auto next = connections_.begin(); connection.link && next != connections_.end();) {
+    const IoConnection& other = *next++;
+    if (&other != &connection && other.producer == connection.producer) {
+      remove(other, "must reconnect, because the owner of its multicast stream timed out");
+    }
+  }
+  close(connection, timed_out);
+}
+
 void IoConnections::close_all(std::string_view why) {
   while (!connections_.empty()) {
     remove(connections_.front(), why);
@@ -179,11 +190,10 @@ void IoConnections::receive(Ipv4 source, ConstByteSpan datagram, gateway::Arriva
   }
   std::optional<cip::OutputLink>& link = found->link;
   // The count tells new data from repeated data. Writing the same outputs again does no harm.
-  data.u16();
-  const bool run = link && (data.u32() & 1) != 0;
-  const bool fits = data.rest().size() == (link ? link->assembly().size : 0);
-  // An idle PLC may leave out its data.
-  if (!data.ok() || !(fits || (!run && data.rest().empty()))) {
+  const bool run = link && (data.number(6) >> 16 & 1) != 0;
+  // An idle PLC may leave out its data. A heartbeat has none, and may lack the count and header.
+  const std::size_t size = data.rest().size();
+  if (link ? !data.ok() || (size != link->assembly().size && (run || size != 0)) : size > 6) {
     return drop(source, "its size is not that of its connection", now);
   }
   if (static_cast<std::int32_t>(sequence - found->sequence.value_or(sequence - 1)) <= 0) {
@@ -205,7 +215,7 @@ void IoConnections::run(asi::Time now) {
     }
     faulted_ = faulted_ || silent->link.has_value();
     ++timeouts_;
-    close(*silent, timed_out);
+    time_out(*silent);
   }
   for (Producer& producer : producers_) {
     if (std::min(producer.due, producer.next_look) <= now) {
@@ -227,7 +237,7 @@ cip::Host& IoConnections::mailbox_host(const Producer& producer) {
 void IoConnections::produce(Producer& producer, asi::Time now) {
   std::array<std::uint8_t, io_header_size + cip::max_assembly_size> packet;
   cip::Writer data{std::span(packet).subspan(io_header_size)};
-  device_.read_assembly(*producer.plan.inputs, mailbox_host(producer), data);
+  device_.read_assembly(*producer.plan.inputs, mailbox_host(producer), cip::Way::connection, data);
 
   bool fresh = true;
   if (producer.plan.change_of_state) {

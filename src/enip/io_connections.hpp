@@ -77,6 +77,7 @@ class IoConnections {
   Producer* shared_producer(const ForwardOpen& request, const IoPlan& plan, Ipv4 local);
   Ipv4 free_group(const Addresses& addresses) const;
   void remove(const IoConnection& connection, std::string_view why);
+  void time_out(const IoConnection& connection);
   void produce(Producer& producer, asi::Time now);
   cip::Host& mailbox_host(const Producer& producer);
   void drop(Ipv4 source, std::string_view why, asi::Time now);

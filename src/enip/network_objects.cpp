@@ -125,10 +125,27 @@ void get_link_flags(const Call& call) {
   call.out.u32((interface.link ? 1U : 0U) | (interface.full_duplex ? 2U : 0U) | negotiation << 2);
 }
 
-template <auto Interface::*counters>
+template <auto Interface::*counters, bool clear = false>
 void get_counters(const Call& call) {
-  for (const std::uint32_t count : interface_of(call).*counters) {
-    call.out.u32(count);
+  const Interface& interface = interface_of(call);
+  auto& zero = call.as<Adapter>().cleared[interface.name].*counters;
+  for (std::size_t n = 0; n < zero.size(); ++n) {
+    call.out.u32((interface.*counters)[n] - zero[n]);
+  }
+  if (clear && call.out.ok()) {
+    zero = interface.*counters;
+  }
+}
+
+/// The system's own counters go on.
+void get_and_clear(const Call& call) {
+  call.need_write_access();
+  if (call.attribute == 4U) {
+    get_counters<&Interface::counters, true>(call);
+  } else if (call.attribute == 5U) {
+    get_counters<&Interface::media_counters, true>(call);
+  } else {
+    throw cip::Refusal{cip::Status::unknown_attribute, "only attributes 4 and 5 can be cleared"};
   }
 }
 
@@ -171,7 +188,8 @@ constexpr std::array link_attributes = {
     Attribute{10, [](const Call& c) { c.out.short_string(interface_of(c).name); }},
     Attribute{11, get_link_capability},
 };
-constexpr std::array link_services = {cip::get_all<link_attributes>};
+constexpr std::array link_services = {cip::get_all<link_attributes>,
+                                      cip::Service{0x4C, get_and_clear}};
 
 }  // namespace
 

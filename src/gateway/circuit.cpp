@@ -240,10 +240,6 @@ void Circuit::run_job(SlaveAddress address, asi::Job job, const asi::JobCompleti
 void Circuit::write_parameters(asi::SlaveList addresses, const asi::Nibbles& values,
                                Completion done) {
   const auto task = [this, addresses, values](Completion finish) {
-    if (master_.phase() == asi::Phase::offline) {
-      finish(Outcome::refusal("the circuit is offline"));
-      return;
-    }
     asi::SlaveList to_send;
     for (const SlaveAddress address : addresses& asi::SlaveList::operating()) {
       if (!master_.image().active.has(address) || master_.controlled_monitors().has(address)) {
@@ -258,7 +254,12 @@ void Circuit::write_parameters(asi::SlaveList addresses, const asi::Nibbles& val
       master_.submit(std::make_unique<asi::WriteParameter>(address, values[address]), one_done);
     }
   };
-  when_settled(task, std::move(done));
+  // Before that no slave is active, and a start can take seconds.
+  if (master_.phase() == asi::Phase::activation) {
+    when_settled(task, std::move(done));
+  } else {
+    task(std::move(done));
+  }
 }
 
 }  // namespace asigw::gateway

@@ -1,15 +1,10 @@
 #include "mailbox/commands.hpp"
 
-#include <algorithm>
-#include <utility>
-
 #include "mailbox/call.hpp"
 
 namespace asigw::mailbox {
 namespace {
 
-constexpr std::uint8_t idle_command = 0x00;
-constexpr std::uint8_t toggle_bit = 0x80;
 constexpr std::uint8_t circuit_bits = 0x1F;
 
 void run_command(const Call& call) {
@@ -53,50 +48,6 @@ void CommandInterface::foresee(ConstByteSpan request, gateway::Arrival arrival) 
                  gateway::Lease::Turn::later});
   } catch (const Refusal&) {
     // It is refused, and logged, in its turn.
-  }
-}
-
-Mailbox::Mailbox(gateway::Gateway& gateway, gateway::HostId host, CommandInterface::Claim claim,
-                 std::size_t size)
-    : commands_(gateway, std::move(host), std::move(claim)), request_(size), response_(size) {}
-
-void Mailbox::written(gateway::Arrival arrival, gateway::Leases* waiting) {
-  arrival_ = arrival;
-  waiting_ = waiting;
-  const std::uint8_t toggle = request_[1] & toggle_bit;
-  if (std::exchange(started_, toggle) != toggle && running_) {
-    commands_.foresee(request_, arrival);
-  }
-  start();
-}
-
-void Mailbox::foresee(ConstByteSpan request, gateway::Arrival arrival) {
-  if (!std::ranges::equal(request, std::span(request_).first(request.size()))) {
-    commands_.foresee(request, arrival);
-  }
-}
-
-void Mailbox::hang_up() {
-  waiting_ = nullptr;
-  debt_.reset();
-}
-
-void Mailbox::start() {
-  if (running_ || ((request_[1] ^ response_[1]) & toggle_bit) == 0) {
-    return;
-  }
-  running_ = true;
-  commands_.execute(request_, arrival_, response_.size(), [this](ConstByteSpan response) {
-    std::fill(std::ranges::copy(response, response_.begin()).out, response_.end(), 0);
-    running_ = false;
-    if (debt_) {
-      debt_->pay();
-      debt_.reset();
-    }
-    start();
-  });
-  if (running_ && waiting_ != nullptr) {
-    debt_.emplace(*waiting_, arrival_);
   }
 }
 

@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 
 #include "gateway/gateway.hpp"
 #include "gateway/leases.hpp"
@@ -12,6 +11,10 @@
 namespace asigw::mailbox {
 
 struct Memory;
+
+inline constexpr std::uint8_t idle_command = 0x00;
+/// In the second byte of a request and of its response.
+inline constexpr std::uint8_t toggle_bit = 0x80;
 
 /// The command interface, as one host has it: each host has its own transfer buffers.
 class CommandInterface {
@@ -37,42 +40,6 @@ class CommandInterface {
   gateway::Gateway& gateway_;
   Claim claim_;
   std::shared_ptr<Memory> memory_;
-};
-
-/// A command interface in cyclic data, where a command starts when its toggle bit changes.
-class Mailbox {
- public:
-  /// `size` is that of both the request and the response, and at least 2.
-  Mailbox(gateway::Gateway& gateway, gateway::HostId host, CommandInterface::Claim claim,
-          std::size_t size);
-  Mailbox(const Mailbox&) = delete;
-  Mailbox& operator=(const Mailbox&) = delete;
-
-  /// Change it, and then call `written`.
-  ByteSpan request() { return request_; }
-  /// For a host without cyclic data, `waiting` are the leases that a running command keeps alive:
-  /// it reads until it has the answer, and a read is no sign of life.
-  void written(gateway::Arrival arrival, gateway::Leases* waiting = nullptr);
-  /// For the first bytes of a request whose write waits behind another. If they are a whole new
-  /// command, what it switches off goes off.
-  void foresee(ConstByteSpan request, gateway::Arrival arrival);
-  /// The host is not waiting any more.
-  void hang_up();
-  /// It changes as a whole, when a command has finished.
-  ConstByteSpan response() const { return response_; }
-
- private:
-  /// Starts the request if its toggle has changed and no command is running.
-  void start();
-
-  CommandInterface commands_;
-  asi::Bytes request_;
-  asi::Bytes response_;
-  bool running_ = false;
-  std::uint8_t started_ = 0;  ///< the toggle of the last command that was started or foreseen
-  gateway::Arrival arrival_;
-  gateway::Leases* waiting_ = nullptr;
-  std::optional<gateway::Leases::Debt> debt_;
 };
 
 }  // namespace asigw::mailbox

@@ -36,6 +36,7 @@ struct Access {
   gateway::Arrival arrival;
   const std::shared_ptr<PendingWrite>& pending;
   bool writing = false;
+  bool reading_too = false;
   bool connected = true;  ///< the peer can still take the answer
   /// A request that is `later` is not carried out, except for what it switches off.
   gateway::Lease::Turn turn = gateway::Lease::Turn::now;
@@ -75,6 +76,11 @@ struct Block {
 /// Refuses if another host is in the way, or the request is too old.
 Exception check_outputs(const Access& access, ConstWords values);
 
+/// Registers between two blocks, which read as zero because clients merge their reads.
+constexpr Block gap_block(unsigned first, unsigned count) {
+  return {first, count, [](const Access& /*access*/, Words out) { std::ranges::fill(out, 0); }};
+}
+
 /// A block whose `write` goes through `Access::outputs`.
 constexpr Block output_block(Block block) {
   block.check = check_outputs;
@@ -92,6 +98,7 @@ void fill(const Access& access, Words out, Word word) {
 
 // The tables, each in ascending order. They are defined in the files of these names.
 const Block& cyclic_block();
+const Block& absent_cyclic_block();
 std::span<const Block> device_blocks();
 std::span<const Block> circuit_blocks();
 std::span<const Block> function_blocks();

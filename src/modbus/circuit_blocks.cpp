@@ -33,12 +33,6 @@ void write_output_image(const Access& access, ConstWords values) {
                  [&](SlaveAddress address, std::uint8_t value) { outputs.set(address, value); });
 }
 
-Exception check_online(const Access& access, ConstWords /*values*/) {
-  const bool offline = access.master().phase() == asi::Phase::offline && access.master().settled();
-  return offline ? access.refuse(Exception::device_failure, "the circuit is offline")
-                 : Exception::none;
-}
-
 void write_parameter_image(const Access& access, ConstWords values) {
   SlaveList addresses;
   asi::Nibbles parameters;
@@ -46,7 +40,10 @@ void write_parameter_image(const Access& access, ConstWords values) {
     addresses.set(address);
     parameters[address] = value;
   });
-  access.circuit->write_parameters(addresses, parameters, access.defer("write a parameter"));
+  // A scan must get its inputs, whose flags tell why a slave has not taken its parameter.
+  const Exception on_failure = access.reading_too ? Exception::none : Exception::device_failure;
+  access.circuit->write_parameters(addresses, parameters,
+                                   access.defer("write a parameter", on_failure));
 }
 
 void read_profiles(const Access& access, Words out) {
@@ -133,12 +130,12 @@ void write_offline_list(const Access& access, ConstWords values) {
 constexpr std::array circuit_table = {
     Block{inputs_reference, 16, read_nibbles<&asi::Image::inputs>},
     output_block({outputs_reference, 16, read_nibbles<&asi::Image::outputs>, write_output_image}),
-    Block{4129, 16, read_nibbles<&asi::Image::parameters>, write_parameter_image, check_online},
+    Block{4129, 16, read_nibbles<&asi::Image::parameters>, write_parameter_image},
     Block{4145, 64, read_profiles},
     Block{4209, 4, read_image_list<&asi::Image::active>},
     Block{4213, 4, read_image_list<&asi::Image::detected>},
     Block{4217, 4, read_image_list<&asi::Image::peripheral_faults>},
-    Block{4221, 4, [](const Access& a, Words out) { read_list(a, out, {}); }},
+    gap_block(4221, 4),
     Block{4225, 1, [](const Access& a, Words out) { out[0] = a.master().execution_flags(); }},
     Block{4226, 1, [](const Access& a, Words out) { out[0] = a.master().host_flags(); },
           write_host_flags, nullptr, nullptr, stop_by_host_flags},

@@ -84,4 +84,18 @@ const Block& cyclic_block() {
   return block;
 }
 
+const Block& absent_cyclic_block() {
+  constexpr std::uint16_t offline_and_not_normal = 0x0500;
+  static constexpr Block block{
+      .first = 1,
+      .count = cyclic_words,
+      .read =
+          [](const Access& a, Words out) {
+            fill(a, out, [](std::size_t n) { return n == 0 ? offline_and_not_normal : 0; });
+          },
+      .write = [](const Access& /*access*/, ConstWords /*values*/) {},
+      .read_back = gap_block(0, 0).read};
+  return block;
+}
+
 }  // namespace asigw::modbus

@@ -102,6 +102,7 @@ void write_function(const Access& access, ConstWords values) {
 
 constexpr std::array function_block_table = {
     Block{4865, 3, read_function, write_function},
+    gap_block(4868, 12),
     Block{4880, 1, [](const Access& a, Words out) { out[0] = a.registers().function_reply; }},
 };
 

@@ -31,10 +31,11 @@ gateway::Adjustable adjustable_watchdog(Hosts& hosts) {
 
 }  // namespace
 
-Hosts::Hosts(gateway::Gateway& gateway, bool pooled)
+Hosts::Hosts(gateway::Gateway& gateway, const Options& options)
     : gateway_(gateway),
+      trigger_(options.mailbox_trigger),
       limit_(length_of(timeout_10ms_)),
-      pool_(pooled ? make_leases("pool") : nullptr),
+      pool_(options.pool_hosts ? make_leases("pool") : nullptr),
       listener_(gateway.store().listen([this](bool replaced) {
         if (replaced) {
           enforce(stored_timeout_10ms());
@@ -77,7 +78,7 @@ mailbox::Mailbox& Hosts::mailbox_of(Host& host) {
   if (!host.mailbox) {
     host.mailbox.emplace(
         gateway_, host.id, [&host](const gateway::Circuit&) { return host.leases.get(); },
-        mailbox_size);
+        mailbox_size, trigger_);
   }
   return *host.mailbox;
 }

@@ -4,7 +4,8 @@
 #include <list>
 #include <string>
 
-#include "mailbox/commands.hpp"
+#include "mailbox/mailbox.hpp"
+#include "modbus/options.hpp"
 
 namespace asigw::modbus {
 
@@ -27,7 +28,7 @@ struct Host {
 /// The known hosts, and the watchdog time that is the limit of their leases.
 class Hosts {
  public:
-  Hosts(gateway::Gateway& gateway, bool pooled);
+  Hosts(gateway::Gateway& gateway, const Options& options);
   Hosts(const Hosts&) = delete;
   Hosts& operator=(const Hosts&) = delete;
 
@@ -51,6 +52,7 @@ class Hosts {
   void enforce(std::uint16_t timeout_10ms);
 
   gateway::Gateway& gateway_;
+  mailbox::Trigger trigger_;
   std::uint16_t timeout_10ms_ = stored_timeout_10ms();
   gateway::TimeLimit limit_;
   std::uint64_t times_set_ = 0;

@@ -3,8 +3,8 @@
 namespace asigw::modbus {
 
 Options Options::read(const base::JsonField& section) {
-  section.allow_keys(
-      {"listen", "max_clients", "allow_write", "pool_hosts", "device_name", "module_name"});
+  section.allow_keys({"listen", "max_clients", "allow_write", "pool_hosts", "mailbox_trigger",
+                      "device_name", "module_name"});
   Options options;
   if (const auto listen = section.find("listen")) {
     options.listen = base::Endpoint::read(*listen, options.listen.port);
@@ -14,6 +14,7 @@ Options Options::read(const base::JsonField& section) {
   if (const auto pool = section.find("pool_hosts")) {
     options.pool_hosts = pool->boolean();
   }
+  options.mailbox_trigger = mailbox::read_trigger(section);
   if (const auto name = section.find("device_name")) {
     options.device_name = name->ascii(32);
   }

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "base/network.hpp"
+#include "mailbox/trigger.hpp"
 
 namespace asigw::modbus {
 
@@ -11,6 +12,7 @@ struct Options {
   unsigned max_clients = 128;
   base::WriteAccess allow_write;
   bool pool_hosts = false;  ///< all clients share their leases, and so one watchdog
+  mailbox::Trigger mailbox_trigger = mailbox::Trigger::change;
   std::string device_name = "asigw AS-i gateway";
   std::string module_name = "asigw";
 

@@ -61,7 +61,9 @@ RegisterMap::Piece RegisterMap::locate(unsigned reference) const {
   gateway::Gateway& gateway = access_.service.gateway;
   const unsigned address = reference - 1;
   if (address < cyclic_size()) {
-    return {&cyclic_block(), gateway.find_circuit(address / cyclic_words), address % cyclic_words};
+    gateway::Circuit* const circuit = gateway.find_circuit(address / cyclic_words);
+    return {circuit != nullptr ? &cyclic_block() : &absent_cyclic_block(), circuit,
+            address % cyclic_words};
   }
   gateway::Circuit* const circuit =
       address < circuit_stride ? nullptr : gateway.find_circuit(address / circuit_stride - 1);

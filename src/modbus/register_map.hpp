@@ -14,8 +14,10 @@ class RegisterMap {
 
   explicit RegisterMap(const Access& access) : access_(access) {}
 
+  /// The original has two circuits' worth even where it has one circuit.
   unsigned cyclic_size() const {
-    return cyclic_words * static_cast<unsigned>(access_.service.gateway.circuits().size());
+    const auto circuits = static_cast<unsigned>(access_.service.gateway.circuits().size());
+    return cyclic_words * std::max(circuits, 2U);
   }
 
   /// These three change nothing.

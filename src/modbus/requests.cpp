@@ -107,7 +107,9 @@ Exception begin_exchange_registers(const Access& access, Pdu pdu) {
     return Exception::illegal_value;
   }
   const Exception refusal = RegisterMap(access).check_read(read.address, read.count);
-  return refusal != Exception::none ? refusal : write_words(access, write, pdu.subspan(10));
+  Access scan = access;
+  scan.reading_too = true;
+  return refusal != Exception::none ? refusal : write_words(scan, write, pdu.subspan(10));
 }
 
 Exception begin_mask_register(const Access& access, Pdu pdu) {
@@ -205,7 +207,10 @@ Exception begin_write_bits(const Access& access, Pdu pdu) {
     return Exception::illegal_value;
   }
   const Range range(pdu, 1);
-  if (!range.within(max_write_bits) || !counted(pdu, 5, (range.count + 7) / 8)) {
+  // A master that works in words may fill its last one up.
+  const bool fits =
+      counted(pdu, 5, (range.count + 7) / 8) || counted(pdu, 5, 2 * ((range.count + 15) / 16));
+  if (!range.within(max_write_bits) || !fits) {
     return Exception::illegal_value;
   }
   return write_bits(access, range, pdu.subspan(6));

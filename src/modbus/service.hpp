@@ -21,7 +21,7 @@ struct CircuitRegisters {
 /// What all Modbus connections share.
 struct Service {
   Service(gateway::Gateway& model, Options configured)
-      : gateway(model), options(std::move(configured)), hosts(model, options.pool_hosts) {}
+      : gateway(model), options(std::move(configured)), hosts(model, options) {}
 
   CircuitRegisters& registers_of(const gateway::Circuit& circuit) {
     return circuits.at(circuit.number() - 1);

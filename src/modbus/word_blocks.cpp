@@ -53,6 +53,7 @@ void write_monitor_control(const Access& access, ConstWords values) {
 constexpr std::array word_table = {
     output_block({word_outputs_reference, 4 * addresses, read_channels<&asi::WordImage::outputs>,
                   write_channels}),
+    gap_block(5249, 4),
     Block{word_inputs_reference, 4 * addresses, read_channels<&asi::WordImage::inputs>},
     Block{5641, status_words_per_monitor* addresses, read_monitor_status},
     output_block({5889, addresses, read_monitor_control, write_monitor_control}),

@@ -70,7 +70,7 @@ TEST_F(DeviceNet, ABadRequestGetsItsErrorAndKeepsItsTransactionBit) {
                {bus.ask("32 01 01"), "94 08 FF"},
                {bus.ask("10 01 01 01 05 00"), "94 0E FF"},
                {bus.ask("10 03 01 01 40"), "94 09 FF"},
-               {bus.ask("10 03 01 02 00 00"), "94 15 FF"},
+               {bus.ask("10 03 01 02 00 01"), "94 15 FF"},
                {bus.ask("0E 66 01 A6"), "94 11 FF"},
                {bus.ask("10 64 01 6D 02 01"), "94 0C 04"}});
 }

@@ -11,5 +11,5 @@ def shipped_sheet(network):
     text = (ROOT / f"config/asigw-{network.replace('_', '-')}.eds").read_text()
     assert text == subprocess.check_output(
         [BIN / "asigw-eds", network, ROOT / "config/asigw.json"], text=True)
-    return {key: next(csv.reader([fields], skipinitialspace=True))
-            for key, fields in re.findall(r"^  (\w+) = (.*);$", text, re.M)}
+    return {key: next(csv.reader([fields.replace("\n   ", "")], skipinitialspace=True))
+            for key, fields in re.findall(r"^  (\w+) = (.*?);$", text, re.M | re.S)}

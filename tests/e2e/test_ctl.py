@@ -1,8 +1,14 @@
 """Commissioning with asigwctl."""
 import csv
 import json
+import re
 import signal
+import socket
+import socketserver
 import subprocess
+import threading
+
+import pytest
 
 from clients import Raw
 from harness import BIN, PATIENCE, WORKED_EXAMPLE, simulated, wait_for
@@ -36,6 +42,12 @@ def test_from_new_slaves_to_protected_operation(daemon):
     assert daemon.circuit()["lps"] == []
 
 
+def free_udp_port():
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
 def test_import_and_restore_give_identical_projection_registers(make_daemon, workspace):
     circuits = [simulated(WORKED_EXAMPLE), simulated([{"address": "31B", "profile": "BA70"}])]
     old, new = (make_daemon(circuits=circuits).start() for _ in range(2))
@@ -62,6 +74,40 @@ def test_import_and_restore_give_identical_projection_registers(make_daemon, wor
     port = old.port
     old.stop()
     assert new.run_ctl("import", f"127.0.0.1:{port}").returncode == 69
+
+
+def test_import_over_ethernet_ip_gives_the_same_and_the_identity(make_daemon, workspace):
+    identity = {"vendor": 645, "device_type": 12, "product_code": 2386, "major_revision": 2,
+                "minor_revision": 7, "name": 'VBG "ENX"'}
+    section = {"identity": identity, "long_mailbox": 36}
+    old = make_daemon(circuits=[simulated(WORKED_EXAMPLE)] * 5, ethernet_ip={
+        "listen": "127.0.0.1:0", "io_port": free_udp_port(), **section}).start()
+    for circuit in 1, 5:
+        old.ctl("--circuit", circuit, "permanent-parameter", "5B", circuit)
+        old.ctl("--circuit", circuit, "setup")
+    old.ctl("los", "2")
+    old.ctl("--circuit", 2, "auto-address", "off")
+    host = re.search(r"EtherNet/IP.* (127.0.0.1:\d+)", old.log)[1]
+    told = old.ctl("import", "--via", "ethernet-ip", host, workspace / "old.json")
+    assert json.loads((workspace / "old.json").read_text()) == json.loads(old.ctl("backup"))
+    assert "Circuit 1: protected mode, automatic addressing on, 4 projected slave(s)" in told
+    assert "  2A: profile 00FF, parameter 15, in the LOS" in told
+    assert json.loads("{" + told.splitlines()[-1] + "}") == {"ethernet_ip": section}
+
+
+@pytest.mark.parametrize("byte", [b"\x00", b"\xFF"])
+def test_import_refuses_a_device_that_answers_everything_alike(daemon, workspace, byte):
+    class Device(socketserver.StreamRequestHandler):
+        def handle(self):
+            while request := self.rfile.read(12):
+                size = 2 * request[11]
+                self.wfile.write(request[:5] + bytes([3 + size, request[6], 3, size]) + byte * size)
+
+    with socketserver.TCPServer(("127.0.0.1", 0), Device) as server:
+        threading.Thread(target=server.handle_request, daemon=True).start()
+        result = daemon.run_ctl("import", f"127.0.0.1:{server.server_address[1]}", workspace / "no")
+    assert result.returncode == 1 and "is not an AS-i gateway" in result.stderr
+    assert not (workspace / "no").exists()
 
 
 def test_a_bad_backup_changes_nothing(daemon, workspace):

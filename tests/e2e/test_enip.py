@@ -226,13 +226,32 @@ def test_every_connection_of_the_shipped_eds_opens(start, network):
     key = struct.pack("<HHHBB", *(int(sheet[name][0]) for name in [
         "VendCode", "ProdType", "ProdCode", "MajRev", "MinRev"]))
     entries = [fields for name, fields in sheet.items() if name.startswith("Connection")]
-    assert len(entries) == 3 * (36 + 6)
+    assert len(entries) == 3 * (36 + 6) + 2
     for _, _, _, _, out_format, _, _, in_format, *_, path in entries:
         *_, outputs, _, inputs = bytes.fromhex(path)
         sizes = int(sheet[out_format][2]) if out_format else 0, int(sheet[in_format][2])
         company = plc.open(INPUT_ONLY, inputs, *sizes)
         plc.open(outputs, inputs, *sizes, key=key).close()
         company.close()
+
+
+def test_the_eds_names_its_variant_and_every_byte():
+    sheet = shipped_sheet("ethernet_ip")
+    assert sheet["Catalog"] == ["asigw-EN-2C-M38-HI"]
+    assert sheet["Connection1"][12] == "I/O 114: 1 AB, 1 analog 29-31, long mailbox"
+    names = {}
+    for key in filter(lambda key: key.startswith("Assem"), sheet):
+        members = [sheet[each] for each in sheet[key][7::2]]
+        names[key] = [member[6] for member in members]
+        assert [8 * int(member[5]) for member in members] == list(map(int, sheet[key][6::2]))
+        assert sum(int(member[5]) for member in members) == int(sheet[key][2])
+        assert len(set(names[key])) == len(members)
+    assert [names["Assem114"][n] for n in (0, 1, 17, 32, 55, 56)] == [
+        "C1_Flags_1A", "C1_2A_3A", "C1_2B_3B", "C1_31_Ch1_High", "C1_29_Ch4_Low", "Mailbox_Command"]
+    bits = sheet[sheet["Assem150"][7].replace("Param", "Enum")]
+    assert bits[:2] + bits[8:10] == ["0", "C1_1A_D0", "4", "C1_Offline"]
+    text = (ROOT / "config/asigw-ethernet-ip.eds").read_text()
+    assert "[TCP/IP Interface Class]" in text and "[Ethernet Link Class]" in text
 
 
 def test_tshark_finds_nothing_malformed(gateway, plc, network, workspace):

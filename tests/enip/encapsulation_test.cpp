@@ -73,7 +73,7 @@ TEST_F(Enip, PathsMayBeWideKeyedOrInsideAnUnconnectedSend) {
        {plc.ask("0E 08 34 04 FF FF 0C 00 01 00 01 01 20 01 24 01 30 01"), vendor_answer},
        {plc.ask("0E 08 34 04 05 00 0C 00 01 00 01 01 20 01 24 01 30 01"), "8E 00 25 01 1401"},
        {plc.ask(send + "00 00"), vendor_answer},
-       {plc.ask(send + "01 00 01 00"), "D2 00 01 01 11 03 00 00"},
+       {plc.ask(send + "01 00 01 02"), "D2 00 01 01 11 03 00 00"},
        {plc.ask(send + "01 00"), "D2 00 01 01 05 02 00 00"},
        {plc.ask("52 02 20 06 24 01 0A 0E 09 00 10 03 20 64 24 01 30 6E 01 00 00 00"),
         "90 00 00 00"}});

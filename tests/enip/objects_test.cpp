@@ -200,7 +200,7 @@ TEST_F(Enip, TheStandardObjectsDescribeTheDeviceAndItsInterface) {
               {plc.get(2, 1, 1),
                "0F00 0100 0200 0400 0600 4700 4800 6400 6500 6600 6700 6800 6900 6B00 F500 F600"},
               {plc.get(0x65, 0, 2), "80 00"},
-              {plc.get(4, 0, 3), "54 00"},
+              {plc.get(4, 0, 3), "56 00"},
               {plc.ask("01 02 20 47 24 01"), "81 00 00 00" + zeros(16)},
               {plc.get(0xF5, 1, 4), "02 00 20 F6 24 01"},
               {plc.get(0xF5, 1, 5), addresses},

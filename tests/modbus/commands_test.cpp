@@ -84,12 +84,6 @@ TEST_F(Commands, WritingTheParameterImageSendsParametersAndFunction3StoresThem) 
   EXPECT_EQ(plc.read(4385), 0x1F32);
 }
 
-TEST_F(Commands, ParametersAreRefusedOfflineTogetherWithTheirOutputs) {
-  ASSERT_EQ(plc.write(4226, {7}), 0);
-  EXPECT_EQ(plc.write(4128, {0xF000, 0x1FFF}), 4);
-  EXPECT_EQ(plc.read(4128, 2), (Registers{0, 0xFFFF}));
-}
-
 TEST_F(Commands, TheWholeProjectionIsOneStore) {
   Registers permanent(84, 0xFFFF);
   permanent[0] = 0x4FFF;

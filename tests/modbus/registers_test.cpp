@@ -35,7 +35,7 @@ TEST_F(Map, ListsAndFlagsAreOneRead) {
                                            0, 0, 0, 0, 0x0125, 5}));
 }
 
-TEST_F(Map, ExactlyTheManualsReferencesCanBeRead) {
+TEST_F(Map, ExactlyTheManualsReferencesAndTheSmallGapsCanBeRead) {
   std::vector<std::pair<unsigned, unsigned>> ranges = {
       {1, 34},        {2049, 2087},   {2304, 2371},   {3073, 3091},
       {61441, 61441}, {62465, 62476}, {63489, 63501}, {64513, 64522}};
@@ -43,10 +43,8 @@ TEST_F(Map, ExactlyTheManualsReferencesCanBeRead) {
     for (const auto& [first, last] : {std::pair{4097, 4226},
                                       {4385, 4468},
                                       {4609, 4684},
-                                      {4865, 4867},
-                                      {4880, 4880},
-                                      {5125, 5248},
-                                      {5253, 5376},
+                                      {4865, 4880},
+                                      {5125, 5376},
                                       {5641, 5919}}) {
       ranges.emplace_back(base + first, base + last);
     }

@@ -1,4 +1,5 @@
 #include "profibus/v3/modules.hpp"
+#include "mailbox/mailbox.hpp"
 
 #include <bitset>
 
@@ -61,7 +62,8 @@ Window flags_window(const Circuit& circuit) {
 
 Window mailbox_window(Context& context, Sizes sizes) {
   const auto mailbox = std::make_shared<mailbox::Mailbox>(
-      context.gateway, context.host(), context.claim, std::max(sizes.inputs, sizes.outputs));
+      context.gateway, context.host(), context.claim, std::max(sizes.inputs, sizes.outputs),
+      mailbox::Trigger::change);
   return {sizes,
           [mailbox](ByteSpan bytes) {
             std::ranges::copy(mailbox->response().first(bytes.size()), bytes.begin());
