@@ -4,7 +4,7 @@
 
 namespace asigw::asi {
 
-FindSlave::FindSlave(Outcome failure, std::vector<SlaveAddress> places, std::uint8_t io,
+FindSlave::FindSlave(Outcome failure, const std::vector<SlaveAddress>& places, std::uint8_t io,
                      Time patience)
     : failure_(std::move(failure)), io_(io), patience_(patience) {
   SlaveList listed;

@@ -11,7 +11,8 @@ class FindSlave final : public Operation {
  public:
   /// No other slave is at any of the `places`. They are tried again until `patience` is over.
   /// It is known by its IO code.
-  FindSlave(Outcome failure, std::vector<SlaveAddress> places, std::uint8_t io, Time patience = {});
+  FindSlave(Outcome failure, const std::vector<SlaveAddress>& places, std::uint8_t io,
+            Time patience = {});
 
   Step start(OperationHost& host) override;
   Step resume(OperationHost& host, const Result& result) override;

@@ -234,7 +234,7 @@ void Circuit::execute_command(SlaveAddress address, std::uint8_t info, Completio
 void Circuit::run_job(SlaveAddress address, asi::Job job, const asi::JobCompletion& done) {
   when_settled([this, address, job = std::move(job),
                 done](const Completion&) { master_.submit(address, job, done); },
-               [done](Outcome refusal) { done({refusal}); });
+               [done](const Outcome& refusal) { done({refusal}); });
 }
 
 void Circuit::write_parameters(asi::SlaveList addresses, const asi::Nibbles& values,

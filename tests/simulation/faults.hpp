@@ -35,7 +35,7 @@ class Faults {
   void end_gateway();
   void restore();
 
-  void replace(std::size_t place, const sim::SlaveSpec* spec);
+  void replace(std::size_t index, const sim::SlaveSpec* spec);
   void run_gateway();
   void bury_gateway();
 
