@@ -183,16 +183,22 @@ void DpChip::forget_outputs() {
   const unsigned index = buffer_index(bus_.read(spc3::get::next_outputs));
   clear(target(cell::outputs + index), setup_.max_outputs);
   bus_.write(cell::global_control, 0);
+  was_clear_ = false;
 }
 
+bool DpChip::master_in_clear() { return (bus_.read(cell::global_control) & clear_command) != 0; }
+
 DpChip::Outputs DpChip::fetch_outputs(std::span<std::uint8_t> outputs) {
+  // The buffer has come since the last fetch. If the master was in Clear at any time from then on,
+  // it may hold the zeros of that state, which must not count as falling flags.
+  const bool was_clear = std::exchange(was_clear_, master_in_clear());
   const unsigned result = bus_.read(spc3::get::next_outputs);
   const bool arrived = (result & spc3::outputs_new) != 0;
   if (arrived) {
     std::ranges::copy(fetch(target(cell::outputs + buffer_index(result)), outputs.size()),
                       outputs.begin());
   }
-  const bool commanded = (bus_.read(cell::global_control) & clear_command) != 0;
+  const bool commanded = was_clear || was_clear_ || (arrived && master_in_clear());
   return {arrived, commanded || (arrived && (result & spc3::outputs_cleared) != 0)};
 }
 

@@ -46,7 +46,8 @@ class DpChip {
   };
   struct Outputs {
     bool arrived = false;  ///< a new buffer, whose bytes have been copied
-    bool clear = false;    ///< the master is in Clear, or the chip has cleared that buffer
+    bool clear =
+        false;  ///< the master is or just was in Clear, or the chip has cleared that buffer
   };
 
   explicit DpChip(ChipBus& bus) : bus_(bus) {}
@@ -88,12 +89,14 @@ class DpChip {
   /// Where the pointer in that cell points.
   unsigned target(unsigned pointer_cell);
   View fetch(unsigned address, std::size_t size);
+  bool master_in_clear();
   void judge(unsigned length_cell, unsigned accept, unsigned refuse, const Check& check);
 
   ChipBus& bus_;
   Setup setup_;
   unsigned sap_entry_ = 0;
   unsigned sap_buffer_ = 0;
+  bool was_clear_ = false;  ///< just before the last fetch of outputs
   std::array<std::uint8_t, 256> scratch_{};
 };
 

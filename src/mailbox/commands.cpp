@@ -81,13 +81,22 @@ void Mailbox::hang_up() {
   debt_.reset();
 }
 
+void Mailbox::reset() {
+  std::ranges::fill(request_, 0);
+  std::ranges::fill(response_, 0);
+  started_ = 0;
+  unwanted_ = running_;
+}
+
 void Mailbox::start() {
   if (running_ || ((request_[1] ^ response_[1]) & toggle_bit) == 0) {
     return;
   }
   running_ = true;
   commands_.execute(request_, arrival_, response_.size(), [this](ConstByteSpan response) {
-    std::fill(std::ranges::copy(response, response_.begin()).out, response_.end(), 0);
+    if (!std::exchange(unwanted_, false)) {
+      std::fill(std::ranges::copy(response, response_.begin()).out, response_.end(), 0);
+    }
     running_ = false;
     if (debt_) {
       debt_->pay();

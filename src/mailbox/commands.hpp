@@ -58,6 +58,8 @@ class Mailbox {
   void foresee(ConstByteSpan request, gateway::Arrival arrival);
   /// The host is not waiting any more.
   void hang_up();
+  /// Zeroes the request, the response and their toggles. A running command finishes unanswered.
+  void reset();
   /// It changes as a whole, when a command has finished.
   ConstByteSpan response() const { return response_; }
 
@@ -69,6 +71,7 @@ class Mailbox {
   asi::Bytes request_;
   asi::Bytes response_;
   bool running_ = false;
+  bool unwanted_ = false;     ///< the running command's answer
   std::uint8_t started_ = 0;  ///< the toggle of the last command that was started or foreseen
   gateway::Arrival arrival_;
   gateway::Leases* waiting_ = nullptr;

@@ -41,7 +41,7 @@ struct Window {
   /// Fills its inputs, which start as zeros.
   std::function<void(ByteSpan)> read;
   std::function<void(ConstByteSpan)> write;
-  /// For outputs that clearing a circuit does not reach.
+  /// Zeroes what clearing a circuit does not reach: memory, requests, answers and toggles.
   std::function<void()> clear;
   /// The circuit that the master must own for it.
   gateway::Circuit* drives = nullptr;

@@ -16,6 +16,7 @@ struct ProgramChannel {
   Bytes request;
   Bytes answer;
   bool busy = false;
+  bool unwanted = false;  ///< the running download's answer, since the master has been in Clear
 };
 
 /// The answer starts as zeros.
@@ -34,8 +35,10 @@ void serve_program_request(Context& context, const std::shared_ptr<ProgramChanne
     case download:
       channel->busy = true;
       control.download(context.host(), address, request.subspan(3), [channel](bool ok) {
-        std::copy_n(channel->request.begin(), 3, channel->answer.begin());
-        channel->answer[3] = ok ? 0x00 : 0xFF;
+        if (!std::exchange(channel->unwanted, false)) {
+          std::copy_n(channel->request.begin(), 3, channel->answer.begin());
+          channel->answer[3] = ok ? 0x00 : 0xFF;
+        }
         channel->busy = false;
       });
       break;
@@ -81,6 +84,11 @@ Window program_window(Context& context, std::size_t data_bytes) {
               std::ranges::fill(channel->answer, 0);
               serve_program_request(context, channel);
             }
+          },
+          [channel] {
+            std::ranges::fill(channel->request, 0);
+            std::ranges::fill(channel->answer, 0);
+            channel->unwanted = channel->busy;
           }};
 }
 

@@ -22,6 +22,7 @@ struct Channel {
   bool running = false;
   std::uint8_t mirrored = 0;
   Data answer{};
+  bool unwanted = false;  ///< the running command's answer, since the master has been in Clear
 };
 
 /// One command on its way.
@@ -32,7 +33,8 @@ struct Order {
   void take_list(SlaveList& list) const { mailbox::ListLayout().unpack(data, list); }
 
   void send(const Data& answer) const {
-    *channel = {channel->started, false, channel->started, answer};
+    *channel =
+        channel->unwanted ? Channel{} : Channel{channel->started, false, channel->started, answer};
   }
   void send_list(SlaveList list) const {
     Data answer{};
@@ -191,7 +193,8 @@ Window management_window(Context& context, std::size_t size) {
             if (!channel->running && bytes[0] != channel->started) {
               start_management(context, channel, bytes);
             }
-          }};
+          },
+          [channel] { *channel = {.running = channel->running, .unwanted = channel->running}; }};
 }
 
 Window parameter_window(Context& context, gateway::Circuit& circuit) {
@@ -200,6 +203,7 @@ Window parameter_window(Context& context, gateway::Circuit& circuit) {
     Pair request{};
     Pair answer{};
     bool running = false;
+    bool unwanted = false;
   };
   const auto state = std::make_shared<State>();
   const auto write = [&context, &circuit, state](ConstByteSpan bytes) {
@@ -214,7 +218,9 @@ Window parameter_window(Context& context, gateway::Circuit& circuit) {
                        log = context.gateway.log_failure(&circuit, context.host(),
                                                          "write a parameter")](const Outcome& o) {
       log(o);
-      state->answer = {state->request[0], o.ok() ? o.reply : std::uint8_t{0x80}};
+      if (!std::exchange(state->unwanted, false)) {
+        state->answer = {state->request[0], o.ok() ? o.reply : std::uint8_t{0x80}};
+      }
       state->running = false;
     };
     if (bytes[0] > 31 || bytes[1] > 0xF) {
@@ -226,7 +232,7 @@ Window parameter_window(Context& context, gateway::Circuit& circuit) {
   return {{2, 2},
           [state](ByteSpan bytes) { std::ranges::copy(state->answer, bytes.begin()); },
           write,
-          {},
+          [state] { *state = {.running = state->running, .unwanted = state->running}; },
           &circuit};
 }
 

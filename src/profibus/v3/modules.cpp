@@ -69,7 +69,8 @@ Window mailbox_window(Context& context, Sizes sizes) {
           [&context, mailbox](ConstByteSpan bytes) {
             std::ranges::copy(bytes, mailbox->request().begin());
             mailbox->written(context.arrival);
-          }};
+          },
+          [mailbox] { mailbox->reset(); }};
 }
 
 /// Turns modules into windows, and notices when two of them would write the same outputs.
