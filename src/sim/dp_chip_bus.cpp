@@ -310,6 +310,7 @@ void DpChipModel::leave_master() {
     reg_.events |= 0x2002;
   }
   session_ = {};
+  reg_.last_source = 0xFF;
 }
 
 void DpChipModel::run_watchdog() {

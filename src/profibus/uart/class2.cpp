@@ -58,6 +58,18 @@ Reply Class2::serve(const Request& request, gateway::Arrival arrival, Payload& a
   return Reply::data_low;
 }
 
+bool Class2::connected(const Request& request) const {
+  unsigned sap = resource_manager;
+  for (const Connection& connection : connections_) {
+    --sap;
+    if (connection.records && connection.master == request.source &&
+        (request.dsap == sap || request.dsap == resource_manager)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 Reply Class2::initiate(const Request& request, Time now, Payload& answer) {
   const ConstByteSpan pdu = request.data;
   auto* const free = std::ranges::find_if(connections_, [](const auto& c) { return !c.records; });

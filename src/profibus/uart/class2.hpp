@@ -16,6 +16,8 @@ class Class2 {
 
   /// For a request to the resource manager or to a lower SAP.
   Reply serve(const Request& request, gateway::Arrival arrival, Payload& answer);
+  /// Whether the request's master has a connection on its SAP; for the resource manager, on any.
+  bool connected(const Request& request) const;
   void expire(Time now);
   void close_all(std::string_view why);
 

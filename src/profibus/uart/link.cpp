@@ -18,6 +18,8 @@ constexpr unsigned answered = 0xF228;
 /// A UART hands over up to 20 characters at once, and Linux may be late on top of that.
 constexpr unsigned burst_bits = 20 * 11;
 constexpr Time burst_delay = std::chrono::milliseconds(5);
+/// A retry comes after one slot time, and the longest is 16383 bit times at 9.6 kbit/s.
+constexpr Time retry_time = std::chrono::seconds(2);
 
 }  // namespace
 
@@ -56,15 +58,7 @@ void UartLink::take(const Request& request, gateway::Arrival arrival) {
     return;
   }
   if (function == fc::srd_low || function == fc::srd_high) {
-    const bool count_bit = (request.control & fc::count_bit) != 0;
-    if ((request.control & fc::count_valid) == 0 || request.source != last_.master ||
-        count_bit != last_.count_bit) {
-      Payload data;
-      const Reply reply = slave_.serve(request, arrival, data);
-      encode_answer(request, reply, data.view(), last_.answer);
-      last_.master = request.source;
-      last_.count_bit = count_bit;
-    }
+    serve(request, arrival);
     answer_ = last_.answer;
     // A class 2 tool may carry on when the cyclic task of its station has stopped.
     if (request.dsap > Class2::resource_manager) {
@@ -77,6 +71,27 @@ void UartLink::take(const Request& request, gateway::Arrival arrival) {
   if (receiver_.drained()) {
     answer_at_ = arrival.latest + bit_times(slave_.min_tsdr());
   }
+}
+
+bool UartLink::is_retry(const Request& request, Time now) const {
+  return (request.control & fc::count_valid) != 0 && request.source == last_.master &&
+         ((request.control & fc::count_bit) != 0) == last_.count_bit && request.dsap == last_.sap &&
+         now < last_.expiry && (!last_.connected || slave_.connected(request));
+}
+
+void UartLink::serve(const Request& request, gateway::Arrival arrival) {
+  if (!is_retry(request, arrival.earliest)) {
+    Payload data;
+    const Reply reply = slave_.serve(request, arrival, data);
+    encode_answer(request, reply, data.view(), last_.answer);
+    last_.master = request.source;
+    last_.count_bit = (request.control & fc::count_bit) != 0;
+    last_.sap = request.dsap;
+    last_.connected = slave_.connected(request);
+  }
+  // With both bits clear, a request stands outside the count.
+  const bool counted = (request.control & (fc::count_bit | fc::count_valid)) != 0;
+  last_.expiry = counted ? arrival.latest + std::max(retry_time, slave_.watchdog()) : Time::min();
 }
 
 ConstByteSpan UartLink::poll(Time now) {

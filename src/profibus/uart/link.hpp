@@ -25,10 +25,15 @@ class UartLink {
   struct Transaction {
     std::uint8_t master = 0xFF;
     bool count_bit = false;
+    std::uint8_t sap = 0;
+    bool connected = false;  ///< the answer belongs to a connection, and ends with it
+    Time expiry{};
     FrameBytes answer;
   };
 
   void take(const Request& request, gateway::Arrival arrival);
+  bool is_retry(const Request& request, Time now) const;
+  void serve(const Request& request, gateway::Arrival arrival);
   Time bit_times(unsigned count) const;
 
   Application& app_;

@@ -53,6 +53,11 @@ Reply Slave::serve(const Request& request, gateway::Arrival arrival, Payload& an
   return service == services.end() ? Reply::not_active : (this->*service->second)(request, answer);
 }
 
+bool Slave::connected(const Request& request) const {
+  return request.dsap <= Class2::resource_manager ? class2_.connected(request)
+                                                  : request.source == session_.master;
+}
+
 bool Slave::exchanges_with(const Request& request) const {
   return session_.state == State::data_exchange && request.source == session_.master;
 }

@@ -22,6 +22,10 @@ class Slave {
   /// Lets every master go.
   void reset(std::string_view why);
 
+  /// Whether the request's master has locked the station, or has that class 2 connection.
+  bool connected(const Request& request) const;
+  /// Zero if no master has set one.
+  Time watchdog() const { return session_.watchdog; }
   Time watchdog_deadline() const { return deadline_; }
   /// The least delay before an answer, in bit times.
   unsigned min_tsdr() const { return min_tsdr_; }
