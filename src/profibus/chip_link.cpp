@@ -82,6 +82,7 @@ void ChipLink::poll(Time now) {
   if (status.new_configuration) {
     chip_.check_configuration(
         [&](ConstByteSpan bytes) { return parameters_good_ && take_configuration(bytes); });
+    published_.reset();  // an SPC3 may wait for inputs that follow the verdict
   }
   const bool undisturbed = !status.new_parameters && !status.new_configuration;
   if (undisturbed && status.state == DpChip::State::data_exchange) {

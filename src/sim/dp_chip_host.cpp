@@ -58,6 +58,7 @@ void DpChipModel::write(unsigned address, std::uint8_t value) {
   check_access(address, true);
   if (address < ram_.size()) {
     ram_.at(address) = value;
+    written_.set(address, reg_.started);
   }
 }
 
@@ -102,11 +103,7 @@ std::uint8_t DpChipModel::read_register(unsigned address) {
                   (session_.watchdog != asi::Time{} ? 0x80U : 0x40U));
     case 0x05: return 0;
     case 0x08: return reg_.inputs.assignment();
-    case 0x09:
-      reg_.inputs.offer(reg_.inputs.host);
-      session_.inputs_given = true;
-      enter_exchange_if_ready();
-      return byte(reg_.inputs.host);
+    case 0x09: return swap_inputs();
     case 0x0A: return reg_.outputs.assignment();
     case 0x0B: {
       const bool fresh = reg_.outputs.accept(reg_.outputs.host);
@@ -155,11 +152,36 @@ void DpChipModel::write_register(unsigned address, std::uint8_t value) {
   }
 }
 
+bool DpChipModel::hand_over(unsigned start, unsigned size) {
+  bool whole = true;
+  for (unsigned address = start; address < start + size && address < written_.size(); ++address) {
+    whole = whole && written_.test(address);
+    written_.reset(address);
+  }
+  return whole;
+}
+
+/// The buffer that the host gets in return holds old data.
+std::uint8_t DpChipModel::swap_inputs() {
+  require(hand_over(buffer(0x1E + reg_.inputs.host), ram_[0x1E]),
+          "New_Din comes before the host's buffer has been written whole");
+  reg_.inputs.offer(reg_.inputs.host);
+  session_.inputs_given = counts_early_inputs || session_.configured;
+  enter_exchange_if_ready();
+  return static_cast<std::uint8_t>(reg_.inputs.host);
+}
+
 std::uint8_t DpChipModel::swap_diagnosis() {
   const unsigned given = 1 - reg_.chip_diagnosis;
   const unsigned length = ram_.at(0x24 + given);
   require(length >= 6 && length <= capacity(buffer(0x26 + given)),
           "the diagnosis is shorter than 6 bytes or longer than its buffer");
+  // Of the six standard bytes, only the first is the host's.
+  const unsigned start = buffer(0x26 + given);
+  const std::array parts = {hand_over(start, 1), hand_over(start + 6, std::max(length, 6U) - 6),
+                            hand_over(0x24 + given, 1)};
+  require(std::ranges::count(parts, false) == 0,
+          "New_Diag comes before the host's buffer and its length have been written");
   reg_.chip_diagnosis = given;
   reg_.diagnosis_unread = true;
   reg_.events |= 0x1000;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <optional>
 #include <string>
 #include <vector>
@@ -37,6 +38,8 @@ class DpChipModel final : public hal::ChipBus {
 
   /// The data sheets leave open whether a Set_Prm without user bytes raises an event.
   bool reports_bare_parameters = true;
+  /// Nor do they say whether an SPC3 counts a New_Din that comes before Cfg OK as the first.
+  bool counts_early_inputs = true;
 
  private:
   enum State : std::uint8_t { wait_prm, wait_cfg, exchanging };
@@ -61,7 +64,11 @@ class DpChipModel final : public hal::ChipBus {
   // The host's side.
   std::uint8_t read_register(unsigned address);
   void write_register(unsigned address, std::uint8_t value);
+  std::uint8_t swap_inputs();
   std::uint8_t swap_diagnosis();
+  /// Whether the host has written all of these since they were last handed over, which they now
+  /// are.
+  bool hand_over(unsigned start, unsigned size);
   std::uint8_t give_verdict(unsigned event, bool good);
   void check_access(unsigned address, bool writing);
   void check_layout();
@@ -124,6 +131,7 @@ class DpChipModel final : public hal::ChipBus {
 
   asi::Clock clock_;
   std::array<std::uint8_t, 0x600> ram_{};
+  std::bitset<0x600> written_;
   std::vector<unsigned> starts_;  ///< of the buffers, when the chip was started
   Registers reg_;
   Session session_;

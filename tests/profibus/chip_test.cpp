@@ -33,6 +33,35 @@ TEST(DpChip, TheModelNoticesBrokenRules) {
   }
 }
 
+TEST(DpChip, TheModelWantsABufferWrittenWholeBeforeItIsHandedOver) {
+  using Chip = sim::DpChipModel;
+  const auto inputs = [](Chip& c) { return 8U * c.read(0x1E + (c.read(0x08) >> 4 & 3)); };
+  const auto diagnosis = [](Chip& c) { return (c.read(0x0C) & 3) == 1 ? 0U : 1U; };
+  const std::vector<std::pair<std::function<void(Chip&)>, std::string>> cases = {
+      {[&](Chip& c) { c.write_run(inputs(c), bytes("01 02")), c.read(0x09); }, ""},
+      {[&](Chip& c) { c.read(0x09), c.write_run(inputs(c), bytes("01 02")); }, "New_Din"},
+      {[&](Chip& c) { c.write(inputs(c), 1), c.read(0x09); }, "New_Din"},
+      {[&](Chip& c) {
+         c.write(8U * c.read(0x26 + diagnosis(c)), 0);
+         c.write(0x24 + diagnosis(c), 6);
+         c.read(0x0D);
+       },
+       ""},
+      {[&](Chip& c) { c.write(0x24 + diagnosis(c), 6), c.read(0x0D); }, "New_Diag"},
+      {[&](Chip& c) { c.write(8U * c.read(0x26 + diagnosis(c)), 0), c.read(0x0D); }, "New_Diag"}};
+  DpRig rig(Link::chip, {dp_slaves});
+  ASSERT_EQ(rig.connect(usual_prm, two_bytes), ready);
+  for (const auto& [steps, command] : cases) {
+    Chip copy = rig.chip;
+    steps(copy);
+    if (command.empty()) {
+      EXPECT_THAT(copy.violations(), testing::IsEmpty());
+    } else {
+      EXPECT_THAT(copy.violations(), testing::ElementsAre(HasSubstr(command + " comes before")));
+    }
+  }
+}
+
 TEST(DpChip, TelegramsThatPileUpBetweenTwoPollsAreServedInOrder) {
   DpRig rig(Link::chip, {dp_slaves});
   const auto pile_up = [&](const std::string& first, const std::string& second) {
@@ -72,6 +101,13 @@ TEST(DpChip, CopesWithAChipThatKeepsQuietAboutBareParameters) {
   ASSERT_EQ(rig.connect("", "30"), ready);
   EXPECT_EQ(rig.driven(), 0U);
   EXPECT_EQ(rig.diagnosis(), "00 0C 00 02 17 45 16 81" + times(20));
+}
+
+TEST(DpChip, CopesWithAChipThatWantsItsFirstInputsAfterTheVerdict) {
+  DpRig rig(Link::chip, {dp_slaves});
+  rig.chip.counts_early_inputs = false;
+  ASSERT_EQ(rig.connect(usual_prm, two_bytes), ready);
+  EXPECT_EQ(rig.exchange("00 00"), "01 30");
 }
 
 TEST(DpChip, LetsItsMasterGoWhenTheDaemonHangs) {
