@@ -82,6 +82,9 @@ void get_action(const Call& call) {
 }
 
 void set_action(const Call& call) {
+  if (call.instance != 1 && call.data[0] == stay_timed_out) {
+    return;
+  }
   if (call.instance != 1) {
     throw Refusal{Status::not_settable, "an I/O connection that times out always stays so"};
   }

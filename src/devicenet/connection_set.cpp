@@ -87,15 +87,16 @@ void ConnectionSet::allocate(unsigned wanted, unsigned master) {
 
 void ConnectionSet::release(unsigned unwanted, unsigned sender) {
   check_master(sender);
-  check_choice(unwanted);
-  if ((unwanted & ~choice::no_acknowledge & ~choice_) != 0) {
+  // A master need not know which of its connections have timed out, and none is ever kept from it.
+  if ((unwanted & ~choice::no_acknowledge & choice_) == 0) {
+    check_choice(unwanted);
     throw Refusal{Status::already_so, "that connection is not allocated", {bad_choice}};
   }
   report("released the connections 0x" + base::hex_digits(unwanted));
   for (const auto& [connection, bits] : {std::pair(&poll, choice::poll),
                                          {&unasked, choice::unasked},
                                          {&messages, choice::messages}}) {
-    if ((unwanted & bits) != 0) {
+    if ((unwanted & bits & choice_) != 0) {
       remove(*connection, "released its connection");
     }
   }
@@ -227,7 +228,15 @@ void ConnectionSet::run(asi::Time now) {
 
 void ConnectionSet::time_out(Connection& connection) {
   constexpr std::string_view why = timed_out;
-  report(std::string(why) + (&connection == &messages ? " (explicit)" : " (I/O)"));
+  if (&connection == &messages) {
+    const bool deferred = defers_delete && (poll.established() || unasked.established());
+    report("sent no request for " + std::to_string(messages.timeout().count() / 1000) +
+           " ms, four times the expected packet rate, so its explicit connection " +
+           (deferred ? "will be closed when its I/O ends" : "is closed") +
+           "; to keep one open, ask more often or set attribute 9 of class 5, instance 1 to 0");
+  } else {
+    report(std::string(why) + " (I/O)");
+  }
   connection.deadline = asi::never;
   connection.state = &connection == &messages ? State::deferred_delete : State::timed_out;
   if (&connection == &poll || (&connection == &unasked && (choice_ & choice::poll) == 0)) {

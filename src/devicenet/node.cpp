@@ -146,8 +146,7 @@ void Node::take_frame(const CanFrame& frame, gateway::Arrival arrival) {
     io.take_acknowledge(arrival);
   } else if (message == Message::unconnected_request) {
     take_unconnected(frame.bytes(), arrival);
-  } else if (message == Message::request && frame.size != 0 &&
-             connections.messages.state != State::absent) {
+  } else if (message == Message::request && frame.size != 0) {
     take_request(frame.bytes(), arrival);
   }
 }
@@ -203,6 +202,14 @@ void Node::take_unconnected(ConstByteSpan data, gateway::Arrival arrival) {
 }
 
 void Node::take_request(ConstByteSpan frame, gateway::Arrival arrival) {
+  const bool stray = connections.messages.state == State::absent;
+  if (!std::exchange(stray_request_logged_, stray) && stray) {
+    warn("message_dropped", "ignored a request of master " + std::to_string(frame[0] & mac_bits) +
+                                ", which has to allocate an explicit connection first");
+  }
+  if (stray) {
+    return;
+  }
   const asi::Time now = gateway.now();
   connections.heard_request(now);
   const auto body = channel_.take(frame, now);

@@ -72,7 +72,8 @@ class Node final : public cip::Device {
   int checks_sent_ = 0;
   asi::Time tick_ = asi::never;  ///< the next second
   asi::Time restart_at_ = asi::never;
-  unsigned heartbeat_age_ = 0;  ///< in seconds
+  bool stray_request_logged_ = false;  ///< since the last one that had a connection
+  unsigned heartbeat_age_ = 0;         ///< in seconds
 
   ExplicitChannel channel_;
   cip::Exchange exchange_;

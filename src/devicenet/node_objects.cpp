@@ -35,11 +35,13 @@ void set_mac_id(const Call& call) {
 }
 
 void set_rate_code(const Call& call) {
-  if (node_of(call).network.driver != Options::Driver::slcan) {
+  const Options& network = node_of(call).network;
+  if (network.driver == Options::Driver::slcan) {
+    store_byte(call, stored::rate_code, network.rate_code, bit_rates.size() - 1);
+  } else if (call.data[0] != network.rate_code) {
     throw cip::Refusal{cip::Status::not_settable,
                        "the system sets a SocketCAN interface's rate; use ip link"};
   }
-  store_byte(call, stored::rate_code, node_of(call).network.rate_code, bit_rates.size() - 1);
 }
 
 void get_allocation(const Call& call) {
@@ -54,7 +56,8 @@ void allocate_connections(const Call& call) {
 }
 
 void release_connections(const Call& call) {
-  cip::need_size(call.data.size(), 1);
+  // The master's MAC ID may follow, as it does in an Allocate.
+  cip::need_size(call.data.size(), call.data.size() == 2 ? 2 : 1);
   node_of(call).connections.release(call.data[0], static_cast<Origin&>(call.origin).sender);
 }
 

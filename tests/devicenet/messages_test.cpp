@@ -59,6 +59,48 @@ TEST_F(DeviceNet, EachRefusedAllocationHasItsCodes) {
                {bus.send("44E: 0B 4B 03 01 01 0B"), "44B: 0B CB 00"}});
 }
 
+TEST_F(DeviceNet, TheLogSaysWhyAnIdleExplicitConnectionWasClosed) {
+  bus.connect("01");
+  bus.pass(9999ms);
+  EXPECT_EQ(bus.node.connections.choice(), 1U);
+  bus.pass(1ms);
+  EXPECT_TRUE(bus.log.has(
+      "DeviceNet host 10 sent no request for 10000 ms, four times the expected packet rate, so its "
+      "explicit connection is closed; to keep one open, ask more often or set attribute 9 of class "
+      "5, instance 1 to 0"));
+  EXPECT_EQ(bus.send("44C: 0A 0E 01 01 01"), "");
+  EXPECT_TRUE(bus.log.has("ignored a request of master 10"));
+
+  bus.connect("01");
+  EXPECT_EQ(bus.ask("10 05 01 09 00 00"), "90 00 00");
+  bus.pass(11s);
+  EXPECT_EQ(bus.ask("0E 05 01 01"), "8E 03");
+}
+
+TEST_F(DeviceNet, AReleaseTakesWhicheverOfItsConnectionsAreLeft) {
+  // With the master's MAC ID, as in an Allocate; and with every kind of connection.
+  for (const std::string release : {"03", "03 0A", "7F"}) {
+    bus.connect("03");
+    bus.ask("10 05 01 09 0A 00");
+    drive();
+    bus.pass(50ms);
+    ASSERT_EQ(bus.node.connections.choice(), 2U);
+    EXPECT_EQ(bus.send("44E: 0A 4C 03 01 " + release), "44B: 0A CC");
+    expect_off("released its connection");
+  }
+}
+
+TEST_F(DeviceNet, AFixedAttributeMayBeSetToTheValueThatItHas) {
+  devicenet::Options options = slave_nine();
+  options.driver = devicenet::Options::Driver::socketcan;
+  Scanner tool({cip_plant()[0]}, {}, options);
+  tool.connect("03");
+  expect_each({{tool.ask("10 03 01 02 00"), "90"},
+               {tool.ask("10 03 01 02 01"), "94 0E FF"},
+               {tool.ask("10 05 02 0C 00"), "90"},
+               {tool.ask("10 05 02 0C 02"), "94 0E FF"}});
+}
+
 TEST_F(DeviceNet, ABadRequestGetsItsErrorAndKeepsItsTransactionBit) {
   bus.connect("01");
   expect_each({{bus.send("44C: 4A 0E 01 01 01"), "44B: 4A 8E FF FF"},
