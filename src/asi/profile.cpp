@@ -67,8 +67,8 @@ std::uint16_t Profile::word() const {
 
 bool Profile::matches(const Profile& other) const {
   const unsigned ignored = extended() ? select_bit : 0;
-  return io == other.io && id == other.id && id2 == other.id2 &&
-         (id1 | ignored) == (other.id1 | ignored);
+  return io == other.io && id == other.id &&
+         (any_id1_id2 || (id2 == other.id2 && (id1 | ignored) == (other.id1 | ignored)));
 }
 
 std::uint8_t Profile::input_bits() const { return inputs_by_io[io]; }

@@ -13,6 +13,8 @@ struct Profile {
   std::uint8_t id = 0xF;
   std::uint8_t id1 = 0xF;
   std::uint8_t id2 = 0xF;
+  /// In a projection by a host that cannot name ID1 and ID2: a slave may have any.
+  bool any_id1_id2 = false;
 
   /// Accepts four hex digits in the order IO, ID, ID1, ID2, or the catalogue form "S-7.3.E"
   /// (IO, ID and optionally ID2), which implies the factory value of ID1.
@@ -25,7 +27,8 @@ struct Profile {
 
   /// True for an A/B slave.
   bool extended() const { return id == 0xA; }
-  /// Equality, except that bit 3 of an A/B slave's ID1 is part of its address and is ignored.
+  /// Whether `other` has the codes that this one names. Bit 3 of an A/B slave's ID1 is part of its
+  /// address and is ignored.
   bool matches(const Profile& other) const;
 
   /// The data bits that the IO code makes inputs or outputs.

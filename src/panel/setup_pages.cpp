@@ -63,6 +63,7 @@ Page permanent_parameter_page(Menu& menu, Circuit& circuit) {
 Page profile_page(Menu& menu, Circuit& circuit, SlaveAddress address) {
   const auto profile =
       std::make_shared<asi::Profile>(circuit.master().projection().profiles[address]);
+  profile->any_id1_id2 = false;  // this page names all four codes
   return [&menu, &circuit, address, profile] {
     const auto code = [&](const char* label, std::uint8_t& value) {
       return menu.editable(label, hex_editor(value, 1, [&value](int digit) {

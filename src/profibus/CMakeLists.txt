@@ -1,6 +1,6 @@
 asigw_module(profibus
-  SOURCES application.cpp chip_link.cpp identifiers.cpp options.cpp records.cpp server.cpp
-    station_address.cpp uart/class2.cpp uart/frame.cpp uart/link.cpp uart/slave.cpp
+  SOURCES application.cpp chip_link.cpp download.cpp identifiers.cpp options.cpp records.cpp
+    server.cpp station_address.cpp uart/class2.cpp uart/frame.cpp uart/link.cpp uart/slave.cpp
     v1999/control_program.cpp v1999/layout.cpp v1999/management.cpp v1999/modules.cpp
     v1999/parameters.cpp v3/layout.cpp v3/modules.cpp v3/parameters.cpp
   USES asigw_gateway asigw_mailbox asigw_hal

@@ -45,6 +45,8 @@ struct Window {
   std::function<void()> clear;
   /// The circuit that the master must own for it.
   gateway::Circuit* drives = nullptr;
+  /// The circuit whose inputs or flags it has.
+  const gateway::Circuit* shows = nullptr;
 };
 
 /// The meaning of the user parameters, the modules and the diagnosis in one generation of gateways.

@@ -31,7 +31,9 @@ json encode_circuit(const Settings& settings, std::size_t index) {
   json names = json::object();
   json profiles = json::object();
   json parameters = json::object();
+  asi::SlaveList any_id1_id2;
   for (const asi::SlaveAddress address : asi::SlaveList::possible()) {
+    any_id1_id2.set(address, projection.profiles[address].any_id1_id2);
     if (const std::string& name = settings.names.at(index)[address]; !name.empty()) {
       names[address.to_string()] = name;
     }
@@ -42,14 +44,18 @@ json encode_circuit(const Settings& settings, std::size_t index) {
       parameters[address.to_string()] = projection.parameters[address];
     }
   }
-  return {{"mode", projection.is_protected() ? "protected" : "configuration"},
-          {"auto_address", projection.auto_address},
-          {"safety_substitutes", projection.safety_substitutes},
-          {"projected", encode_list(projection.projected)},
-          {"offline_on_error", encode_list(projection.offline_on_error)},
-          {"profiles", profiles},
-          {"parameters", parameters},
-          {"names", names}};
+  json circuit = {{"mode", projection.is_protected() ? "protected" : "configuration"},
+                  {"auto_address", projection.auto_address},
+                  {"safety_substitutes", projection.safety_substitutes},
+                  {"projected", encode_list(projection.projected)},
+                  {"offline_on_error", encode_list(projection.offline_on_error)},
+                  {"profiles", profiles},
+                  {"parameters", parameters},
+                  {"names", names}};
+  if (!any_id1_id2.empty()) {
+    circuit["any_id1_id2"] = encode_list(any_id1_id2);
+  }
+  return circuit;
 }
 
 /// The members of an object whose keys are slave addresses.
@@ -71,7 +77,7 @@ std::vector<std::pair<asi::SlaveAddress, base::JsonField>> by_address(
 
 void decode_circuit(const base::JsonField& input, Settings& settings, std::size_t index) {
   input.allow_keys({"mode", "auto_address", "safety_substitutes", "projected", "offline_on_error",
-                    "profiles", "parameters", "names"});
+                    "profiles", "any_id1_id2", "parameters", "names"});
   asi::Projection& projection = settings.circuits.at(index);
   projection.mode = input.at("mode").choice<asi::Mode>(
       {{"protected", asi::Mode::protected_operation}, {"configuration", asi::Mode::configuration}});
@@ -81,6 +87,11 @@ void decode_circuit(const base::JsonField& input, Settings& settings, std::size_
   projection.offline_on_error = read_list(input.at("offline_on_error"));
   for (const auto& [address, value] : by_address(input.at("profiles"))) {
     projection.profiles[address] = read_profile(value);
+  }
+  if (const auto list = input.find("any_id1_id2")) {
+    for (const asi::SlaveAddress address : read_list(*list)) {
+      projection.profiles[address].any_id1_id2 = true;
+    }
   }
   for (const auto& [address, value] : by_address(input.at("parameters"))) {
     projection.parameters[address] = static_cast<std::uint8_t>(value.integer(0, 15));

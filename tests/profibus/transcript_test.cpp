@@ -360,7 +360,7 @@ TEST_P(EveryLink, TheManualsExampleParameterTelegramsProjectTheCircuit) {
     const asi::Projection& stored = rig.store.settings().circuits[0];
     EXPECT_TRUE(stored.is_protected());
     EXPECT_EQ(stored.projected, list("1 2 3"));
-    EXPECT_EQ(stored.profiles[at("2")], profile("80FF"));
+    EXPECT_EQ(stored.profiles[at("2")].to_string(), "80FF");
   }
 }
 

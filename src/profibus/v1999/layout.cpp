@@ -1,4 +1,6 @@
 // The layout of the 1999 gateways: projection by the DP master, and the two forms of diagnosis.
+#include "profibus/download.hpp"
+#include "profibus/start_up.hpp"
 #include "profibus/v1999/control_program.hpp"
 #include "profibus/v1999/modules.hpp"
 
@@ -53,24 +55,28 @@ class Layout1999 final : public Layout {
 
   std::vector<Window> configure(const std::vector<Identifier>& modules) override {
     std::vector<Window> windows = make_windows(context_, parameters_, modules);
-    for (std::size_t n = 0; n < layout_circuits; ++n) {
-      if (parameters_.tables.at(n)) {
-        windows.push_back({.drives = context_.circuit(n)});
+    for (std::size_t n = 0; context_.circuit(n) != nullptr; ++n) {
+      gateway::Circuit& circuit = *context_.circuit(n);
+      const std::optional<SlaveTable>& table = parameters_.tables.at(n);
+      obstacles_.at(n) = table ? obstacle_to(*table, circuit, windows) : std::nullopt;
+      if (table && !obstacles_.at(n)) {
+        windows.push_back({.drives = &circuit});
       }
     }
-    second_in_use_ = std::ranges::any_of(windows, [](const Window& window) {
-      return window.drives != nullptr && window.drives->number() == 2;
-    });
+    second_in_use_ =
+        context_.circuit(1) != nullptr && has_module_for(windows, *context_.circuit(1));
     return windows;
   }
 
   void start() override {
     fault_reported_ = false;
-    completed_ = {};
     // A fresh set, so that what an earlier connection still has on its way to the disk is ignored.
-    unprojected_ = std::make_shared<Flags>();
+    projecting_ = std::make_shared<Progresses>();
     for (std::size_t n = 0; context_.circuit(n) != nullptr; ++n) {
-      if (const std::optional<SlaveTable>& table = parameters_.tables.at(n)) {
+      start_ups_.at(n).begin(context_.gateway.now());
+      if (const std::optional<std::string>& obstacle = obstacles_.at(n)) {
+        report_ignored(context_, *context_.circuit(n), "slave table", *obstacle);
+      } else if (const std::optional<SlaveTable>& table = parameters_.tables.at(n)) {
         project(n, *table);
       }
     }
@@ -79,24 +85,29 @@ class Layout1999 final : public Layout {
   void poll(bool exchanging) override {
     for (std::size_t n = 0; context_.circuit(n) != nullptr; ++n) {
       gateway::Circuit& circuit = *context_.circuit(n);
-      circuit.await_host(exchanging ? unprojected_->at(n)
+      const Progress progress = projecting_->at(n);
+      circuit.await_host(exchanging ? progress != Progress::done
                                     : circuit.master().projection().is_protected() &&
                                           !runs_by_itself(context_.gateway));
-      if (const auto& table = parameters_.tables.at(n); exchanging && table) {
-        complete_projection(circuit, *table);
-      }
+      start_ups_.at(n).follow(circuit.master(), context_.gateway.now(),
+                              progress == Progress::storing);
     }
   }
 
   void diagnose(Diagnosis& diagnosis) override {
     const bool professional = parameters_.mode == Mode::professional;
     const std::size_t circuits = professional || second_in_use_ ? layout_circuits : 1;
+    std::array<std::optional<Finding>, layout_circuits> findings;
     for (std::size_t n = 0; n < circuits && context_.circuit(n) != nullptr; ++n) {
+      if (start_ups_.at(n).under_way()) {
+        continue;
+      }
       const asi::Master& master = context_.circuit(n)->master();
       diagnosis.extended =
           diagnosis.extended ||
           sets_ext_diag(context_.gateway.shared().part<mailbox::ExtDiagConditions>(), master);
-      fault_reported_ = fault_reported_ || first_finding(master);
+      findings.at(n) = first_finding(master);
+      fault_reported_ = fault_reported_ || findings.at(n);
     }
     if (professional) {
       add_lists(diagnosis);
@@ -105,12 +116,24 @@ class Layout1999 final : public Layout {
     // The block is left out until there has been a fault. After that, zeros say that it has gone.
     for (std::size_t n = 0; (fault_reported_ || diagnosis.extended) && n < circuits; ++n) {
       diagnosis.data.push(3);
-      diagnosis.data.append(first_finding(context_.circuit(n)->master()).value_or(Finding{}));
+      diagnosis.data.append(findings.at(n).value_or(Finding{}));
     }
   }
 
  private:
-  using Flags = std::array<bool, layout_circuits>;
+  enum class Progress : std::uint8_t { done, storing, failed };
+  using Progresses = std::array<Progress, layout_circuits>;
+
+  /// Why the table is not put into force. One that names slaves needs no module: a control program
+  /// or the management channel may be all that the master uses.
+  std::optional<std::string> obstacle_to(const SlaveTable& table, const gateway::Circuit& circuit,
+                                         const std::vector<Window>& windows) const {
+    if (table.projected.empty() && !has_module_for(windows, circuit)) {
+      return "it names no slave, and has no module for this circuit";
+    }
+    const bool drives = std::ranges::count(windows, &circuit, &Window::drives) != 0;
+    return drives ? std::nullopt : other_owner(context_, circuit);
+  }
 
   /// The circuit stays offline until the master's projection is in force.
   void project(std::size_t index, const SlaveTable& table) {
@@ -125,39 +148,19 @@ class Layout1999 final : public Layout {
       p.parameters = table.parameters;
       p.mode = asi::Mode::protected_operation;
     };
-    unprojected_->at(index) = true;
+    projecting_->at(index) = Progress::storing;
     circuit.await_host(true);
-    circuit.edit_settings(
-        edit, [&circuit, index, unprojected = unprojected_,
-               log = context_.gateway.log_failure(&circuit, context_.host(),
-                                                  "project the circuit, which stays offline")](
-                  const asi::Outcome& outcome) {
-          log(outcome);
-          unprojected->at(index) = !outcome.ok();
-          // Going offline anew makes the stored parameters the actual ones.
-          circuit.await_host(false);
-          circuit.await_host(true);
-        });
-  }
-
-  /// The table has no ID1 and ID2, and a circuit that was waiting for its master knew no slave.
-  /// Once for each connection, they are taken from the slaves that match in the other two codes.
-  void complete_projection(gateway::Circuit& circuit, const SlaveTable& table) {
-    const asi::Master& master = circuit.master();
-    if (master.phase() != asi::Phase::normal ||
-        std::exchange(completed_.at(circuit.number() - 1), true)) {
-      return;
-    }
-    asi::PerSlave<asi::Profile> profiles = master.projection().profiles;
-    for (const asi::SlaveAddress address : master.verdict().wrong_profile& table.projected) {
-      profiles[address] = complete_profile(table.codes[address], master.image().profiles[address],
-                                           profiles[address]);
-    }
-    if (profiles != master.projection().profiles) {
-      circuit.edit_settings(
-          [profiles](asi::Projection& p) { p.profiles = profiles; },
-          context_.gateway.log_failure(&circuit, context_.host(), "complete the projection"));
-    }
+    store_download(context_, circuit, edit,
+                   [&circuit, index, projecting = projecting_,
+                    log = context_.gateway.log_failure(&circuit, context_.host(),
+                                                       "project the circuit, which stays offline")](
+                       const asi::Outcome& outcome) {
+                     log(outcome);
+                     projecting->at(index) = outcome.ok() ? Progress::done : Progress::failed;
+                     // Going offline anew makes the stored parameters the actual ones.
+                     circuit.await_host(false);
+                     circuit.await_host(true);
+                   });
   }
 
   void add_lists(Diagnosis& diagnosis) const {
@@ -175,8 +178,9 @@ class Layout1999 final : public Layout {
 
   Context& context_;
   Parameters parameters_;
-  std::shared_ptr<Flags> unprojected_ = std::make_shared<Flags>();
-  Flags completed_{};
+  std::array<std::optional<std::string>, layout_circuits> obstacles_;
+  std::shared_ptr<Progresses> projecting_ = std::make_shared<Progresses>();
+  std::array<StartUp, layout_circuits> start_ups_;
   bool second_in_use_ = false;
   bool fault_reported_ = false;
 };

@@ -36,7 +36,12 @@ Window image_window(Context& context, Circuit& circuit, Sizes sizes) {
       outputs.set(asi::SlaveAddress(n), bytes[n / 2] >> (4 * (n % 2)) & 0xF);
     }
   };
-  return {sizes, read, write, {}, sizes.outputs != 0 ? &circuit : nullptr};
+  return {sizes,
+          read,
+          write,
+          {},
+          sizes.outputs != 0 ? &circuit : nullptr,
+          sizes.inputs != 0 ? &circuit : nullptr};
 }
 
 Window memory_window(Context& context, const Parameters& parameters) {

@@ -9,10 +9,11 @@ std::string user_byte(std::size_t offset) { return "user byte " + std::to_string
 SlaveTable parse_table(ConstByteSpan user, std::size_t offset) {
   SlaveTable table;
   for (unsigned number = 1; number < 32; ++number, offset += 2) {
-    const std::uint8_t parameter = user[offset + 1];
-    if (user[offset] == 0xFF && parameter == 0xFF) {
+    // Both fields start as FF in a configuration tool, and its user may fill in only one.
+    if (user[offset] == no_slave) {
       continue;
     }
+    const std::uint8_t parameter = user[offset + 1] == 0xFF ? 0xF : user[offset + 1];
     if (parameter > 0xF) {
       throw Rejected(user_byte(offset + 1) + ", the parameter of slave " + std::to_string(number) +
                      ", is " + base::hex_digits(parameter) +

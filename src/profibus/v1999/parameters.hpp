@@ -23,6 +23,9 @@ inline constexpr std::size_t table_bytes = 62;
 inline constexpr std::size_t image_bytes = 16;
 inline constexpr std::size_t memory_bytes = 128;
 
+/// As a slave's codes.
+inline constexpr std::uint8_t no_slave = 0xFF;
+
 // The identifiers that have a fixed meaning.
 inline constexpr std::uint8_t easy_module = 0x3F;
 inline constexpr std::array<std::uint8_t, 2> management_modules = {0xB2, 0xB4};
@@ -50,16 +53,19 @@ inline std::uint8_t codes_of(const asi::Profile& profile) {
   return base::low_byte(profile.id << 4 | profile.io);
 }
 
-/// A master of 1999 cannot name ID1 and ID2. They come from the first of the slaves `found` and
-/// `projected` that has these codes, and are F otherwise.
+/// A master of 1999 cannot name ID1 and ID2, so they are not compared. For hosts that read the
+/// projection, they come from the first of the slaves `found` and `projected` that has these codes,
+/// and are F otherwise.
 inline asi::Profile complete_profile(std::uint8_t codes, const asi::Profile& found,
                                      const asi::Profile& projected) {
+  asi::Profile profile{.io = base::low_byte(codes & 0xF), .id = base::low_byte(codes >> 4)};
   if (codes_of(found) == codes) {
-    return found;
+    profile = found;
+  } else if (codes_of(projected) == codes) {
+    profile = projected;
   }
-  return codes_of(projected) == codes
-             ? projected
-             : asi::Profile{.io = base::low_byte(codes & 0xF), .id = base::low_byte(codes >> 4)};
+  profile.any_id1_id2 = codes != no_slave;
+  return profile;
 }
 
 }  // namespace asigw::profibus::v1999

@@ -1,4 +1,6 @@
 // The layout of the AS-i 3.0 gateways: what its parameters do, and its diagnosis.
+#include "profibus/download.hpp"
+#include "profibus/start_up.hpp"
 #include "profibus/v3/modules.hpp"
 #include "profibus/v3/parameters.hpp"
 
@@ -42,7 +44,11 @@ class LayoutV3 final : public Layout {
   }
   void set_parameters(ConstByteSpan user) override { parameters_ = Parameters::parse(user); }
   std::vector<Window> configure(const std::vector<Identifier>& modules) override {
-    return make_windows(context_, modules, parameters_.first_slaves);
+    std::vector<Window> windows = make_windows(context_, modules, parameters_.first_slaves);
+    for (std::size_t n = 0; context_.circuit(n) != nullptr; ++n) {
+      has_module_.at(n) = has_module_for(windows, *context_.circuit(n));
+    }
+    return windows;
   }
   std::uint8_t dpv1_status() const override { return parameters_.dpv1_status; }
   bool diagnosis_frozen() const override {
@@ -52,28 +58,22 @@ class LayoutV3 final : public Layout {
   void start() override {
     context_.gateway.shared().part<mailbox::ExtDiagConditions>() =
         conditions_of(parameters_.circuits[0].triggers);
-    for (std::size_t n = 0; n < layout_circuits; ++n) {
-      gateway::Circuit* const circuit = context_.circuit(n);
-      const std::optional<asi::Nibbles>& slaves = parameters_.circuits.at(n).slaves;
-      // A master that only reads leaves the slaves of another host alone.
-      const bool ours = circuit != nullptr && circuit->ownership().open_to(context_.host());
-      unsent_.at(n) = ours ? slaves : std::nullopt;
-      if (ours && slaves) {
-        circuit->edit_settings(
-            [values = *slaves](asi::Projection& p) { p.parameters = values; },
-            context_.gateway.log_failure(circuit, context_.host(), "store the slave parameters"));
+    unsent_ = {};
+    for (std::size_t n = 0; context_.circuit(n) != nullptr; ++n) {
+      start_ups_.at(n).begin(context_.gateway.now());
+      if (const std::optional<asi::Nibbles>& values = parameters_.circuits.at(n).slaves) {
+        take_slave_parameters(n, *values);
       }
     }
   }
 
   void poll(bool exchanging) override {
-    for (std::size_t n = 0; exchanging && n < layout_circuits; ++n) {
-      gateway::Circuit* const circuit = context_.circuit(n);
+    for (std::size_t n = 0; exchanging && context_.circuit(n) != nullptr; ++n) {
+      gateway::Circuit& circuit = *context_.circuit(n);
+      start_ups_.at(n).follow(circuit.master(), context_.gateway.now());
       std::optional<asi::Nibbles>& values = unsent_.at(n);
-      if (values && circuit->master().phase() == asi::Phase::normal) {
-        circuit->write_parameters(
-            asi::SlaveList::operating(), *values,
-            context_.gateway.log_failure(circuit, context_.host(), "send the slave parameters"));
+      if (values && circuit.master().phase() == asi::Phase::normal) {
+        send_slave_parameters(circuit, *values);
         values.reset();
       }
     }
@@ -101,14 +101,42 @@ class LayoutV3 final : public Layout {
       lists.pack(master.delta(), add(part::delta, 8));
       lists.pack(master.image().peripheral_faults, add(part::peripheral_faults, 8));
       lists.pack(master.corrupted(), add(part::corrupted, 8));
-      diagnosis.extended = diagnosis.extended || sets_ext_diag(conditions(n), master) ||
-                           (gateway::fault_flags(master) & alarming_flags(options.detector)) != 0;
+      diagnosis.extended =
+          diagnosis.extended ||
+          (!start_ups_.at(n).under_way() && sets_ext_diag(conditions(n), master)) ||
+          (gateway::fault_flags(master) & alarming_flags(options.detector)) != 0;
     }
     data.truncate(end);
     data.span()[0] = static_cast<std::uint8_t>(end);
   }
 
  private:
+  void take_slave_parameters(std::size_t index, const asi::Nibbles& values) {
+    gateway::Circuit& circuit = *context_.circuit(index);
+    const std::optional<std::string> obstacle = has_module_.at(index)
+                                                    ? other_owner(context_, circuit)
+                                                    : "it has no module for this circuit";
+    if (!obstacle) {
+      unsent_.at(index) = values;
+      store_download(
+          context_, circuit, [values](asi::Projection& p) { p.parameters = values; },
+          context_.gateway.log_failure(&circuit, context_.host(), "store the slave parameters"));
+    } else if (values != circuit.master().projection().parameters) {
+      report_ignored(context_, circuit, "slave parameters", *obstacle);
+    }
+  }
+
+  void send_slave_parameters(gateway::Circuit& circuit, const asi::Nibbles& values) {
+    // Another host may have come while the circuit was starting.
+    if (const auto obstacle = other_owner(context_, circuit)) {
+      report_ignored(context_, circuit, "actual parameters", *obstacle);
+    } else {
+      circuit.write_parameters(
+          asi::SlaveList::operating(), values,
+          context_.gateway.log_failure(&circuit, context_.host(), "send the slave parameters"));
+    }
+  }
+
   /// Each circuit follows its own parameters, until a host sets other conditions for both.
   mailbox::ExtDiagConditions conditions(std::size_t index) const {
     const mailbox::ExtDiagConditions& shared =
@@ -120,6 +148,8 @@ class LayoutV3 final : public Layout {
 
   Context& context_;
   Parameters parameters_;
+  std::array<bool, layout_circuits> has_module_{};
+  std::array<StartUp, layout_circuits> start_ups_;
   /// Slave parameters that wait for their circuit to reach normal operation.
   std::array<std::optional<asi::Nibbles>, layout_circuits> unsent_;
 };

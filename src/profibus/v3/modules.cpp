@@ -30,7 +30,12 @@ Window digital_window(Context& context, Circuit& circuit, Sizes sizes, Sizes fir
       }
     });
   };
-  return {sizes, read, write, {}, sizes.outputs != 0 ? &circuit : nullptr};
+  return {sizes,
+          read,
+          write,
+          {},
+          sizes.outputs != 0 ? &circuit : nullptr,
+          sizes.inputs != 0 ? &circuit : nullptr};
 }
 
 /// `first` counts channels through all addresses, from channel 1 of address 0.
@@ -49,14 +54,20 @@ Window analog_window(Context& context, Circuit& circuit, Sizes sizes, unsigned f
                        base::word_of(bytes[2 * n], bytes[2 * n + 1]));
     }
   };
-  return {sizes, read, write, {}, sizes.outputs != 0 ? &circuit : nullptr};
+  return {sizes,
+          read,
+          write,
+          {},
+          sizes.outputs != 0 ? &circuit : nullptr,
+          sizes.inputs != 0 ? &circuit : nullptr};
 }
 
 Window flags_window(const Circuit& circuit) {
-  return {{2, 0}, [&circuit](ByteSpan bytes) {
-            bytes[0] = base::high_byte(gateway::fault_flags(circuit.master()));
-            bytes[1] = base::low_byte(gateway::fault_flags(circuit.master()));
-          }};
+  const auto read = [&circuit](ByteSpan bytes) {
+    bytes[0] = base::high_byte(gateway::fault_flags(circuit.master()));
+    bytes[1] = base::low_byte(gateway::fault_flags(circuit.master()));
+  };
+  return {.sizes = {2, 0}, .read = read, .shows = &circuit};
 }
 
 Window mailbox_window(Context& context, Sizes sizes) {

@@ -51,7 +51,11 @@ Parameters Parameters::parse(ConstByteSpan user) {
     const CircuitParameters& first = parameters.circuits[0];
     parameters.circuits[1] = {first.parts, first.triggers, first.detector};
   }
-  const ConstByteSpan modules = user.last(rest % each);
+  // No module starts at slave 0, so zeros at the end are padding.
+  ConstByteSpan modules = user.last(rest % each);
+  while (!modules.empty() && modules.back() == 0) {
+    modules = modules.first(modules.size() - 1);
+  }
   parameters.first_slaves.assign(modules.begin(), modules.end());
   return parameters;
 }
