@@ -4,6 +4,9 @@
 #include <chrono>
 #include <cstdint>
 #include <span>
+#include <string_view>
+
+#include "asi/time.hpp"
 
 namespace asigw::hal {
 
@@ -35,6 +38,21 @@ class CanLink {
  public:
   static constexpr std::size_t queue_size = 128;
 
+  enum class State : std::uint8_t {
+    opening,  ///< send nothing yet
+    assumed,  ///< it has been told to open, and has given no sign of life
+    open,
+  };
+  struct Status {
+    State state = State::open;
+    std::string_view refusal;  ///< a literal that says why it is still opening, if that is known
+    /// How often an assumed link has been told again. Frames sent before that may have gone
+    /// nowhere.
+    unsigned repetitions = 0;
+    bool frames_refused = false;  ///< since it was last opened
+    asi::Time deadline = asi::never;
+  };
+
   CanLink() = default;
   CanLink(const CanLink&) = delete;
   CanLink& operator=(const CanLink&) = delete;
@@ -44,6 +62,8 @@ class CanLink {
   virtual int descriptor() const = 0;
   /// Passes on a bounded part of what has arrived, and says whether that was all.
   virtual bool receive(CanListener& listener) = 0;
+  /// Works on opening the link. Call it at first, after `receive`, and at its deadline.
+  virtual Status tend(asi::Time /*now*/) { return {}; }
 
   /// Queues a frame. If the queue was full, the frames in it are out of date: they are dropped,
   /// and this returns false.

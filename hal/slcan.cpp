@@ -40,27 +40,12 @@ std::optional<CanFrame> parse_frame(std::string_view line) {
   return frame;
 }
 
-/// Everything else is an acknowledgement, or a kind of frame that we have no use for.
-void take_line(std::string_view line, CanListener& listener) {
-  if (line.starts_with('t')) {
-    const auto frame = parse_frame(line);
-    frame ? listener.take_frame(*frame) : listener.frames_lost();
-  } else if (line.starts_with("sb") && line.size() == 8) {
-    // The state report that Linux's own slcan driver understands, with two error counters.
-    listener.bus_off();
-  }
-}
-
 }  // namespace
 
 Slcan::Slcan(const std::string& path, unsigned bit_rate, unsigned serial_baud)
-    : port_(path, {.baud = serial_baud}) {
+    : port_(path, {.baud = serial_baud}), opening_(bit_rate) {
   line_.reserve(max_line);
   output_.reserve(queue_size * max_frame_text);
-  // The first end of a line finishes whatever an earlier user left unfinished.
-  output_.append("\rC\rS").append(bit_rate == 125'000 ? "4" : bit_rate == 250'000 ? "5" : "6");
-  output_.append("\rO\r");
-  write_out();
 }
 
 Slcan::~Slcan() {
@@ -76,15 +61,44 @@ bool Slcan::receive(CanListener& listener) {
   std::array<std::uint8_t, 1024> buffer;
   const std::size_t count = port_.read(buffer);
   for (const std::uint8_t letter : std::span(buffer).first(count)) {
-    // The bell is the adapter's refusal of a command.
     if (letter == '\r' || letter == '\n' || letter == '\a') {
-      take_line(line_, listener);
+      take_line(static_cast<char>(letter), listener);
       line_.clear();
     } else if (line_.size() < max_line) {
       line_ += static_cast<char>(letter);
     }
   }
   return count < buffer.size();
+}
+
+void Slcan::take_line(char end, CanListener& listener) {
+  using Sign = SlcanOpening::Sign;
+  if (line_.starts_with('t')) {
+    const auto frame = parse_frame(line_);
+    if (frame) {
+      opening_.hear(Sign::traffic);
+    }
+    frame ? listener.take_frame(*frame) : listener.frames_lost();
+  } else if (line_.starts_with("sb") && line_.size() == 8) {
+    // The state report that Linux's own slcan driver understands, with two error counters.
+    listener.bus_off();
+  } else if (line_ == "z") {
+    opening_.hear(Sign::traffic);
+  } else if (line_.empty() && end == '\r') {
+    opening_.hear(Sign::accepted);
+  }
+  if (end == '\a') {
+    opening_.hear(Sign::refused);
+  }
+}
+
+CanLink::Status Slcan::tend(asi::Time now) {
+  // What a port that takes nothing misses is repeated later.
+  if (const std::string_view commands = opening_.run(now);
+      output_.size() + commands.size() <= output_.capacity()) {
+    output_ += commands;
+  }
+  return opening_.status();
 }
 
 std::size_t Slcan::transmit(std::span<const CanFrame> frames) {

@@ -97,6 +97,18 @@ void Node::link_down(std::string_view why) {
   leave(phase_ == Phase::held_off ? phase_ : Phase::no_link, why);
 }
 
+void Node::doubt_link(bool doubted) {
+  if (std::exchange(link_doubted_, doubted) && !doubted && phase_ == Phase::online) {
+    report_online();
+  }
+}
+
+void Node::check_again() {
+  if (phase_ == Phase::online) {
+    send_check(false);
+  }
+}
+
 void Node::bus_off() {
   if (phase_ == Phase::no_link || phase_ == Phase::held_off) {
     return;
@@ -251,6 +263,20 @@ void Node::run(asi::Time now) {
   }
 }
 
+void Node::report_online() {
+  if (link_doubted_) {
+    warn("can_link_silent",
+         "has had no word from its adapter, which is still starting or never acknowledges; it is "
+         "told to open until a frame comes, and a scanner is answered meanwhile");
+    return;
+  }
+  const bool overridden = mac_id_ != network.mac_id || rate_code_ != network.rate_code;
+  gateway.report(Severity::info, "listening",
+                 "DeviceNet is online with MAC ID " + std::to_string(mac_id_) + " at " +
+                     std::to_string(bit_rates.at(rate_code_) / 1000) + " kbit/s" +
+                     (overridden ? ", as a host has stored in place of the configuration" : ""));
+}
+
 void Node::keep_house(asi::Time now) {
   tick_ = now + 1s;
   if (setting(stored::mac_id, network.mac_id, mac_bits) != mac_id_) {
@@ -260,11 +286,7 @@ void Node::keep_house(asi::Time now) {
   } else if (phase_ == Phase::checking) {
     phase_ = Phase::online;
     heartbeat_age_ = 0;
-    const bool overridden = mac_id_ != network.mac_id || rate_code_ != network.rate_code;
-    gateway.report(Severity::info, "listening",
-                   "DeviceNet is online with MAC ID " + std::to_string(mac_id_) + " at " +
-                       std::to_string(bit_rates.at(rate_code_) / 1000) + " kbit/s" +
-                       (overridden ? ", as a host has stored in place of the configuration" : ""));
+    report_online();
   } else if (const unsigned interval = setting(stored::heartbeat, 0, 255);
              phase_ == Phase::online && interval != 0 && ++heartbeat_age_ >= interval) {
     heartbeat_age_ = 0;

@@ -34,6 +34,10 @@ class Node final : public cip::Device {
   void link_up();
   /// `why` is a literal that follows the master's name in the log.
   void link_down(std::string_view why);
+  /// While the link has given no sign of life, the node works, but does not call itself online.
+  void doubt_link(bool doubted);
+  /// The link may only now have opened, so the checks of the MAC ID may have reached nobody.
+  void check_again();
   void take_frame(const CanFrame& frame, gateway::Arrival arrival);
   void frames_lost() { io.frames_lost(); }
   void bus_off();
@@ -63,6 +67,7 @@ class Node final : public cip::Device {
   void take_unconnected(ConstByteSpan data, gateway::Arrival arrival);
   void take_request(ConstByteSpan frame, gateway::Arrival arrival);
   void answer_request();
+  void report_online();
   void keep_house(asi::Time now);
 
   SendFrame send_;
@@ -70,6 +75,7 @@ class Node final : public cip::Device {
   unsigned mac_id_ = 0;
   unsigned rate_code_ = 0;
   int checks_sent_ = 0;
+  bool link_doubted_ = false;
   asi::Time tick_ = asi::never;  ///< the next second
   asi::Time restart_at_ = asi::never;
   bool stray_request_logged_ = false;  ///< since the last one that had a connection

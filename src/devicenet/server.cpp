@@ -35,6 +35,8 @@ class Server final : public FrontEnd, private hal::CanListener {
   }
 
  private:
+  using LinkState = hal::CanLink::State;
+
   void take_frame(const CanFrame& frame) override {
     const gateway::Arrival window = inlet_.look(runtime_.pulse, runtime_.gateway.now());
     node_.take_frame(frame, net::stamped(window, frame.stamp));
@@ -66,8 +68,38 @@ class Server final : public FrontEnd, private hal::CanListener {
           hal::open_can_socket(options.device, group_2, group_mask), options.device);
     }
     watch_.emplace(runtime_, link_->descriptor(), [this] { serve(); });
-    failure_.clear();
-    node_.link_up();
+    status_ = {.state = LinkState::opening};
+  }
+
+  /// The node is on the link for as long as that is not opening.
+  void follow_link() {
+    const hal::CanLink::Status before = std::exchange(status_, link_->tend(runtime_.gateway.now()));
+    if (status_.state == LinkState::opening) {
+      if (!status_.refusal.empty() && status_.refusal != before.refusal) {
+        report_failure(node_.network.device + ": " + std::string(status_.refusal));
+      }
+      if (before.state != LinkState::opening) {
+        node_.link_down("was cut off, because the CAN adapter has to be opened again");
+      }
+      return;
+    }
+    if (status_.frames_refused && !before.frames_refused) {
+      node_.warn("can_queue_full", "has lost a frame, which its adapter refused to send");
+    }
+    node_.doubt_link(status_.state == LinkState::assumed);
+    if (before.state == LinkState::opening) {
+      failure_.clear();
+      node_.link_up();
+    } else if (status_.repetitions != before.repetitions) {
+      node_.check_again();
+    }
+  }
+
+  void report_failure(const std::string& failure) {
+    if (std::exchange(failure_, failure) != failure) {
+      runtime_.gateway.report(store::Severity::error, "can_link_failed",
+                              "DeviceNet has no link, and keeps trying: " + failure);
+    }
   }
 
   void close(std::string_view why) {
@@ -97,20 +129,19 @@ class Server final : public FrontEnd, private hal::CanListener {
       if (link_) {
         // First, so that a poll that has been waiting for us is not taken for silence.
         node_.run(receive());
-        if (node_.phase() == Node::Phase::no_link || node_.phase() == Node::Phase::held_off) {
+        if (node_.phase() == Node::Phase::held_off ||
+            (node_.phase() == Node::Phase::no_link && status_.state != LinkState::opening)) {
           close("has lost its bus");
         } else {
+          follow_link();
           flushed = link_->flush();
         }
       }
     } catch (const std::runtime_error& error) {
-      if (std::exchange(failure_, error.what()) != error.what()) {
-        runtime_.gateway.report(store::Severity::error, "can_link_failed",
-                                "DeviceNet has no link, and keeps trying: " + failure_);
-      }
+      report_failure(error.what());
       close("was cut off, because the CAN link has failed");
     }
-    alarm_.ring_by(std::min(link_ ? node_.next_deadline() : open_at_,
+    alarm_.ring_by(std::min(link_ ? std::min(node_.next_deadline(), status_.deadline) : open_at_,
                             flushed ? asi::never : runtime_.gateway.now() + flush_interval));
   }
 
@@ -118,6 +149,7 @@ class Server final : public FrontEnd, private hal::CanListener {
   Node node_;
   net::Alarm alarm_;
   std::unique_ptr<hal::CanLink> link_;
+  hal::CanLink::Status status_;
   std::optional<net::Watch> watch_;
   net::Inlet inlet_;
   asi::Time open_at_{};

@@ -50,7 +50,7 @@ def measure():
     tty.setraw(device)
     section = {"driver": "slcan", "device": os.ttyname(device), "mac_id": SLAVE}
     with running(circuits=[full_circuit(), full_circuit()], devicenet=section) as daemon:
-        daemon.wait_for_log("DeviceNet is online")
+        daemon.wait_for_log("has had no word from its adapter")
         os.sched_setaffinity(0, CORES[-1:])
         try:
             times = answer_times(adapter)

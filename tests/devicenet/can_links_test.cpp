@@ -124,12 +124,20 @@ class SlcanLink : public testing::Test {
     EXPECT_EQ(text, expected);
   }
 
+  /// As for an adapter that never acknowledges.
+  void open_channel() {
+    for (asi::Time now{}; link.tend(now).state == hal::CanLink::State::opening; now += 100ms) {
+      link.flush();
+    }
+  }
+
   base::Descriptor adapter{::posix_openpt(O_RDWR | O_NOCTTY)};
   hal::Slcan link{unlock(), 250'000, 115'200};
   Recorder recorder;
 };
 
 TEST_F(SlcanLink, OpensTheChannelAndWritesFrames) {
+  open_channel();
   link.send(frame_of("44B: 0A CB 00"));
   link.send(frame_of("3C9:"));
   expect_text("\rC\rS5\rO\rt44B30ACB00\rt3C90\r");
@@ -148,6 +156,7 @@ TEST_F(SlcanLink, ReadsFramesAmongEverythingElseByteByByte) {
 }
 
 TEST_F(SlcanLink, ASlowAdapterGetsWholeLinesInOrder) {
+  open_channel();
   std::string expected = "\rC\rS5\rO\r";
   do {
     link.send(frame_of("3C9: 00 01 02 03 04 05 06 07"));

@@ -15,10 +15,16 @@ ACKNOWLEDGE, ANSWER, REQUEST, POLL, UNCONNECTED, CHECK = range(0x402 + 8 * SLAVE
 
 
 class Adapter:
-    """Two ptys, back to back. The daemon finds its end at `path` while this is plugged in."""
+    """Two ptys, back to back. The daemon finds its end at `path` while this is plugged in.
 
-    def __init__(self, path):
+    Frames pass while its channel is open. It hears nothing while it is `booting`, answers the
+    commands in `refuses` with the bell, and sends no answer at all unless it `acknowledges`.
+    """
+
+    def __init__(self, path, acknowledges=True, booting=False, refuses=()):
         self.path = path
+        self.acknowledges, self.booting, self.refuses = acknowledges, booting, refuses
+        self.rate, self.open = None, False
         self.ends = [*os.openpty(), *os.openpty()]
         self.to_daemon, daemon_end, self.to_scanner, scanner_end = self.ends
         for end in daemon_end, scanner_end:
@@ -30,10 +36,35 @@ class Adapter:
         path.symlink_to(os.ttyname(daemon_end))
 
     def run(self):
-        other = {self.to_daemon: self.to_scanner, self.to_scanner: self.to_daemon}
+        rests = {self.to_daemon: b"", self.to_scanner: b""}
         while self.plugged:
-            for end in select.select(other, [], [], 0.02)[0]:
-                os.write(other[end], os.read(end, 4096))
+            for end in select.select(rests, [], [], 0.02)[0]:
+                *lines, rests[end] = (rests[end] + os.read(end, 4096)).split(b"\r")
+                for line in lines:
+                    if end == self.to_scanner:
+                        if self.open and line.startswith(b"t"):
+                            os.write(self.to_daemon, line + b"\r")
+                    elif not self.booting:
+                        answer = self.obey(line)
+                        if self.acknowledges:
+                            os.write(self.to_daemon, answer)
+
+    def obey(self, line):
+        command = line[:1]
+        if command in self.refuses:
+            return b"\a"
+        if command == b"t" and self.open:
+            os.write(self.to_scanner, line + b"\r")
+            return b"z\r"
+        if command == b"S" and not self.open:
+            self.rate = line
+        elif command == b"O" and self.rate and not self.open:
+            self.open = True
+        elif command == b"C" and self.open:
+            self.open = False
+        else:
+            return b"\a"
+        return b"\r"
 
     def unplug(self):
         if self.plugged:

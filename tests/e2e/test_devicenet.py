@@ -9,7 +9,7 @@ import pytest
 from eds import shipped_sheet
 from harness import simulated, wait_for
 from network import tshark, write_pcap
-from scanner import CHECK, MASTER, SLAVE, Adapter, Scanner
+from scanner import CHECK, MASTER, REQUEST, SLAVE, Adapter, Scanner
 
 SLAVES = [
     {"address": "2", "profile": "00FF", "inputs": 3},
@@ -41,8 +41,8 @@ def plug_in(workspace):
     """Plugs in an adapter, and gives it with a scanner on its bus."""
     adapters = []
 
-    def plug():
-        adapters.append(Adapter(workspace / "ttyACM0"))
+    def plug(**manners):
+        adapters.append(Adapter(workspace / "ttyACM0", **manners))
         return adapters[-1], Scanner(interface="slcan", channel=adapters[-1].channel,
                                      bitrate=125000, sleep_after_open=0)
 
@@ -133,6 +133,58 @@ def test_idle_unplugging_and_bus_off_clear_the_outputs_and_the_link_returns(plug
     scanner.send(CHECK, struct.pack("<BHI", 0x80, 5, 1), "check")
     gateway.wait_for_log("DeviceNet stays silent: another node (vendor 5")
     assert gateway.stop() == 0
+
+
+@pytest.mark.parametrize("command", [b"S", b"O"])
+def test_an_adapter_that_refuses_a_command_is_asked_until_it_opens(plug_in, start, command):
+    adapter, scanner = plug_in(refuses=[command])
+    gateway = start()
+    gateway.wait_for_log(f"ttyACM0: the adapter refuses the command {command.decode()}")
+    assert "DeviceNet is online" not in gateway.log
+    adapter.refuses = []
+    connect(gateway, scanner)
+    drive(gateway, scanner)
+
+
+def test_an_adapter_that_restarts_by_itself_is_opened_again(plug_in, start):
+    adapter, scanner = plug_in()
+    gateway = start()
+    connect(gateway, scanner)
+    drive(gateway, scanner)
+    adapter.refuses = [b"t"]
+    scanner.send(REQUEST, [MASTER, 0x0E, 1, 1, 1], "request")
+    gateway.wait_for_log("has lost a frame, which its adapter refused to send")
+    adapter.refuses, adapter.open = [], False
+    gateway.wait_for_log("outputs cleared: DeviceNet host 10 was cut off, because the CAN adapter")
+    wait_for(lambda: gateway.outputs(3) == 0)
+    connect(gateway, scanner, times_online=2)
+
+
+def test_an_adapter_that_is_booting_is_not_online_until_it_opens(plug_in, start):
+    adapter, scanner = plug_in(booting=True)
+    gateway = start()
+    gateway.wait_for_log("has had no word from its adapter")
+    assert "DeviceNet is online" not in gateway.log
+    adapter.booting = False
+    gateway.wait_for_log("DeviceNet is online")
+    assert adapter.rate == b"S4"
+    assert [scanner.receive(CHECK, "check") for _ in range(2)] == [OUR_CHECK] * 2
+    scanner.allocate(0x03)
+
+
+@pytest.mark.parametrize("booting", [False, True])
+def test_an_adapter_that_never_acknowledges_works(plug_in, start, booting):
+    adapter, scanner = plug_in(acknowledges=False, booting=booting)
+    gateway = start()
+    gateway.wait_for_log("has had no word from its adapter")
+    adapter.booting = False
+    # Each check follows an opening, and the next of those is seconds away.
+    for _ in range(1 if booting else 3):
+        assert scanner.receive(CHECK, "check") == OUR_CHECK
+    scanner.allocate(0x03)
+    gateway.wait_for_log("DeviceNet is online")
+    assert scanner.ask(0x10, 0x0F, 1, 1, 114, 150) == b"\x90"
+    drive(gateway, scanner)
 
 
 def test_every_choice_of_the_shipped_eds_has_its_sizes(plug_in, start):
