@@ -13,7 +13,7 @@ enum class Driver : std::uint8_t { uart, spc3, vpc3 };
 enum class Generation : std::uint8_t { v3, v1999 };
 
 inline constexpr std::array<unsigned, 5> uart_rates = {9600, 19'200, 45'450, 93'750, 187'500};
-/// How long the UART link may take to answer. Its GSD files state this as MaxTsdr.
+/// How long the UART link may take to answer. No GSD file of any release has a longer MaxTsdr.
 inline constexpr Time uart_answer_limit = std::chrono::milliseconds(20);
 
 /// The longest telegrams of each kind. On a chip they all share 1472 bytes.

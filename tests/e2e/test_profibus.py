@@ -100,6 +100,30 @@ def test_the_shipped_gsd_files_are_the_generated_ones(workspace):
     assert b"C2_" not in made["asigw-3.0-chip.gsd"]
 
 
+def max_tsdr_by_rate(file):
+    text = file.read_text()
+    values = dict(re.findall(r"^MaxTsdr_(\S+)=(\d+)", text, re.M))
+    assert re.findall(r"^([\d.M]+)_supp=1", text, re.M) == list(values)
+    return {rate: int(value) for rate, value in values.items()}
+
+
+@pytest.mark.parametrize("file", sorted(GSD.iterdir()), ids=lambda file: file.name)
+def test_a_shipped_gsd_file_has_no_max_tsdr_that_step_7_refuses(file):
+    values = max_tsdr_by_rate(file)
+    assert max(values.values()) <= 1023
+    if "uart" in file.name:
+        assert values == {"9.6": 192, "19.2": 384, "45.45": 909, "93.75": 1023}
+
+
+def test_a_rate_that_is_not_offered_still_runs_and_gets_a_gsd_file(make_daemon, plc, workspace):
+    daemon = make_daemon(profibus=plc.section(baud=187500)).start()
+    assert plc.connect(TWO_BYTES)
+    drive(daemon, plc, 5)
+    subprocess.run([BIN / "asigw-gsd", workspace / "new", daemon.config_file], check=True,
+                   capture_output=True)
+    assert max_tsdr_by_rate(workspace / "new/asigw-3.0-uart.gsd")["187.5"] == 3750
+
+
 def test_a_gsd_file_follows_the_configuration(workspace):
     config = workspace / "asigw.json"
     config.write_text(json.dumps(

@@ -80,6 +80,14 @@ TEST(UartLink, AnswersNoSoonerThanMinTsdrAndNeverAfterMaxTsdr) {
   EXPECT_EQ(hex(rig.uart->poll(rig.now + 60ms)), "");
 }
 
+TEST(UartLink, AnswersWithinTheMaxTsdrOfEarlierGsdFilesAtEveryRate) {
+  for (const unsigned baud : {93'750U, 187'500U}) {
+    DpRig rig(Link::uart, {dp_slaves}, {.baud = baud});
+    rig.uart->receive(bytes(status_request), gateway::Arrival::at(rig.now));
+    EXPECT_EQ(hex(rig.uart->poll(rig.now + 19ms)), status_answer);
+  }
+}
+
 TEST(UartLink, NamesTheWrongStandardByteOfSetPrm) {
   DpRig rig(Link::uart, {dp_slaves});
   for (const auto& [telegram, message] :

@@ -1,6 +1,7 @@
 #include "profibus/gsd/writer.hpp"
 
 #include <bit>
+#include <optional>
 
 #include "profibus/identifiers.hpp"
 
@@ -25,6 +26,23 @@ constexpr std::array<Rate, 10> rates = {{{"9.6", 9600, 60},
                                          {"3M", 3'000'000, 250},
                                          {"6M", 6'000'000, 450},
                                          {"12M", 12'000'000, 800}}};
+
+/// STEP 7 refuses a file with a longer MaxTsdr.
+constexpr unsigned most_tsdr = 1023;
+/// Above this rate, a UART's daemon misses that even with real-time priority.
+constexpr unsigned most_offered_baud = 93'750;
+
+/// In bit times, or nothing if the file does not offer the rate.
+std::optional<unsigned> max_tsdr(const Options& options, const Rate& rate) {
+  if (options.on_chip()) {
+    return rate.chip_tsdr;
+  }
+  const auto tsdr = static_cast<unsigned>(rate.baud * uart_answer_limit.count() / 1'000'000);
+  if (rate.baud <= most_offered_baud) {
+    return std::min(tsdr, most_tsdr);
+  }
+  return rate.baud == options.baud ? std::optional(tsdr) : std::nullopt;
+}
 
 /// A line may have 80 characters, and goes on after a backslash.
 std::string byte_list(ConstByteSpan bytes) {
@@ -86,11 +104,9 @@ std::string GsdWriter::link_lines() const {
   const bool chip = options_.on_chip();
   std::string text;
   for (const Rate& rate : rates) {
-    if (chip || std::ranges::count(uart_rates, rate.baud) != 0) {
-      const std::int64_t tsdr =
-          chip ? rate.chip_tsdr : rate.baud * uart_answer_limit.count() / 1'000'000;
+    if (const std::optional<unsigned> tsdr = max_tsdr(options_, rate)) {
       text.append(rate.name).append("_supp=1\nMaxTsdr_").append(rate.name);
-      text += "=" + to_string(tsdr) + "\n";
+      text += "=" + to_string(*tsdr) + "\n";
     }
   }
   return text + (chip ? "Auto_Baud_supp=1\nFail_Safe=0\n" : "Auto_Baud_supp=0\nFail_Safe=1\n");
