@@ -37,8 +37,8 @@ class DpRig : public GatewayRig {
   static constexpr int no_sap = -1;
 
   DpRig(Link link, const Plant& plant, profibus::Options options = {}, bool protect = true,
-        MemoryFiles stored = {})
-      : GatewayRig(plant, simulated_line, std::move(stored)), station(options.address) {
+        MemoryFiles stored = {}, const gateway::CircuitOptions& circuits = simulated_line)
+      : GatewayRig(plant, circuits, std::move(stored)), station(options.address) {
     if (protect) {
       commission();
     }

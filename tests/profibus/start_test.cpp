@@ -69,6 +69,16 @@ TEST(DpStart, AReaderLeavesTheParametersOfAnotherHostsCircuit) {
   EXPECT_LOGGED(rig, "ignored the slave parameters of PROFIBUS host 2: Modbus host 10.0.0.1 owns");
 }
 
+TEST(DpStart, WithSharedOutputsAnotherOwnerStopsOnlyAReadersDownload) {
+  DpRig rig(Link::uart, {dp_slaves}, {}, true, {}, {.shared_outputs = true});
+  ASSERT_TRUE(rig.own(other_host));
+  for (const auto& [modules, value] : {std::pair("41 03 01", 15U), {"C1 03 03 01", 4U}}) {
+    ASSERT_EQ(rig.connect(download, modules), ready);
+    rig.scan();
+    EXPECT_EQ(permanent(rig, 1), value) << modules;
+  }
+}
+
 TEST(DpStart, ParametersThatWaitForTheCircuitAreNotSentOnceAnotherHostOwnsIt) {
   DpRig rig(Link::uart, {dp_slaves});
   rig.disk_paused = true;
