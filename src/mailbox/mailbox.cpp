@@ -51,6 +51,14 @@ void Mailbox::hang_up() {
   debt_.reset();
 }
 
+void Mailbox::reset() {
+  for (asi::Bytes* const bytes : {&request_, &response_, &last_run_}) {
+    std::ranges::fill(*bytes, 0);
+  }
+  started_ = 0;
+  unwanted_ = running_;
+}
+
 /// A PLC that polls by one command does this too, so it is said only once for each.
 void Mailbox::point_out_repeat() {
   const std::uint8_t opcode = request_[0];
@@ -77,7 +85,9 @@ void Mailbox::start() {
   point_out_repeat();
   running_ = true;
   commands_.execute(request_, arrival_, response_.size(), [this](ConstByteSpan response) {
-    std::fill(std::ranges::copy(response, response_.begin()).out, response_.end(), 0);
+    if (!std::exchange(unwanted_, false)) {
+      std::fill(std::ranges::copy(response, response_.begin()).out, response_.end(), 0);
+    }
     running_ = false;
     if (debt_) {
       debt_->pay();

@@ -15,7 +15,8 @@ Application::Application(gateway::Gateway& gateway, Options options)
       context_{gateway, leases_of("of the DP chip"),
                [this](const gateway::Circuit&) {
                  return exchanging_ && !cleared_ ? context_.leases.get() : nullptr;
-               }},
+               },
+               options_.mailbox_trigger},
       address_(gateway, options_.address),
       layout_((options_.layout == Generation::v3 ? make_layout_v3 : make_layout_1999)(context_)),
       configuration_(layout_->default_configuration()) {

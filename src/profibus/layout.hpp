@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "gateway/cyclic_flags.hpp"
-#include "mailbox/commands.hpp"
+#include "mailbox/mailbox.hpp"
 #include "profibus/identifiers.hpp"
 
 namespace asigw::profibus {
@@ -32,6 +32,7 @@ struct Context {
   gateway::Gateway& gateway;
   std::unique_ptr<gateway::Leases> leases;  ///< of the master that sent the last parameters
   mailbox::CommandInterface::Claim claim;
+  mailbox::Trigger trigger;
   gateway::Arrival arrival;  ///< of the outputs that the windows are being given
 };
 
@@ -41,10 +42,12 @@ struct Window {
   /// Fills its inputs, which start as zeros.
   std::function<void(ByteSpan)> read;
   std::function<void(ConstByteSpan)> write;
-  /// For outputs that clearing a circuit does not reach.
+  /// Zeroes what clearing a circuit does not reach: memory, requests, answers and toggles.
   std::function<void()> clear;
   /// The circuit that the master must own for it.
   gateway::Circuit* drives = nullptr;
+  /// The circuit whose inputs or flags it has.
+  const gateway::Circuit* shows = nullptr;
 };
 
 /// The meaning of the user parameters, the modules and the diagnosis in one generation of gateways.

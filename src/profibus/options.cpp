@@ -64,7 +64,7 @@ void read_chip(const JsonField& section, Options& options) {
 Options Options::read(const JsonField& section) {
   section.allow_keys({"driver", "device", "layout", "address", "ident", "fallback_watchdog_ms",
                       "vendor_id", "order_id", "serial_number", "baud", "rs485", "bus", "spi_hz",
-                      "spi_mode", "poll_us", "watchdog_frames", "input_bytes"});
+                      "spi_mode", "poll_us", "watchdog_frames", "input_bytes", "mailbox_trigger"});
   Options options;
   options.driver = section.at("driver").choice<Driver>(
       {{"uart", Driver::uart}, {"spc3", Driver::spc3}, {"vpc3", Driver::vpc3}});
@@ -79,6 +79,7 @@ Options Options::read(const JsonField& section) {
   if (const auto time = section.find("fallback_watchdog_ms")) {
     options.fallback_watchdog = std::chrono::milliseconds(time->integer(0, 650'000));
   }
+  options.mailbox_trigger = mailbox::read_trigger(section);
   section.read("vendor_id", options.vendor_id);
   if (const auto text = section.find("order_id")) {
     options.order_id = text->ascii(20);

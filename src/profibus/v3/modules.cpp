@@ -1,5 +1,4 @@
 #include "profibus/v3/modules.hpp"
-#include "mailbox/mailbox.hpp"
 
 #include <bitset>
 
@@ -31,7 +30,12 @@ Window digital_window(Context& context, Circuit& circuit, Sizes sizes, Sizes fir
       }
     });
   };
-  return {sizes, read, write, {}, sizes.outputs != 0 ? &circuit : nullptr};
+  return {sizes,
+          read,
+          write,
+          {},
+          sizes.outputs != 0 ? &circuit : nullptr,
+          sizes.inputs != 0 ? &circuit : nullptr};
 }
 
 /// `first` counts channels through all addresses, from channel 1 of address 0.
@@ -50,20 +54,26 @@ Window analog_window(Context& context, Circuit& circuit, Sizes sizes, unsigned f
                        base::word_of(bytes[2 * n], bytes[2 * n + 1]));
     }
   };
-  return {sizes, read, write, {}, sizes.outputs != 0 ? &circuit : nullptr};
+  return {sizes,
+          read,
+          write,
+          {},
+          sizes.outputs != 0 ? &circuit : nullptr,
+          sizes.inputs != 0 ? &circuit : nullptr};
 }
 
 Window flags_window(const Circuit& circuit) {
-  return {{2, 0}, [&circuit](ByteSpan bytes) {
-            bytes[0] = base::high_byte(gateway::fault_flags(circuit.master()));
-            bytes[1] = base::low_byte(gateway::fault_flags(circuit.master()));
-          }};
+  const auto read = [&circuit](ByteSpan bytes) {
+    bytes[0] = base::high_byte(gateway::fault_flags(circuit.master()));
+    bytes[1] = base::low_byte(gateway::fault_flags(circuit.master()));
+  };
+  return {.sizes = {2, 0}, .read = read, .shows = &circuit};
 }
 
 Window mailbox_window(Context& context, Sizes sizes) {
-  const auto mailbox = std::make_shared<mailbox::Mailbox>(
-      context.gateway, context.host(), context.claim, std::max(sizes.inputs, sizes.outputs),
-      mailbox::Trigger::change);
+  const auto mailbox =
+      std::make_shared<mailbox::Mailbox>(context.gateway, context.host(), context.claim,
+                                         std::max(sizes.inputs, sizes.outputs), context.trigger);
   return {sizes,
           [mailbox](ByteSpan bytes) {
             std::ranges::copy(mailbox->response().first(bytes.size()), bytes.begin());
@@ -71,7 +81,8 @@ Window mailbox_window(Context& context, Sizes sizes) {
           [&context, mailbox](ConstByteSpan bytes) {
             std::ranges::copy(bytes, mailbox->request().begin());
             mailbox->written(context.arrival);
-          }};
+          },
+          [mailbox] { mailbox->reset(); }};
 }
 
 /// Turns modules into windows, and notices when two of them would write the same outputs.
