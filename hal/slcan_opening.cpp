@@ -9,6 +9,7 @@ namespace {
 constexpr asi::Time most_patience = std::chrono::milliseconds(800);
 constexpr asi::Time retry_pause = std::chrono::milliseconds(500);
 constexpr asi::Time repeat_interval = std::chrono::seconds(3);
+constexpr asi::Time quiet_time = std::chrono::seconds(10);
 /// A full transmit buffer rings the bell too, but then other frames come or go within this time.
 constexpr asi::Time refusal_time = std::chrono::seconds(1);
 
@@ -23,7 +24,7 @@ SlcanOpening::SlcanOpening(unsigned bit_rate)
 void SlcanOpening::hear(Sign sign) {
   if (status_.state == CanLink::State::open) {
     heard_ = sign;
-    status_.deadline = sign == Sign::refused ? status_.deadline : asi::never;
+    refused_until_ = sign == Sign::refused ? refused_until_ : asi::never;
   } else if (sign == Sign::traffic ? step_ == Step::done && !heard_ : heard_ != Sign::refused) {
     // Before the last step, frames may be from a channel that an earlier user left open.
     heard_ = sign;
@@ -68,14 +69,14 @@ std::string_view SlcanOpening::finish_step(asi::Time now) {
   step_ = Step::done;
   status_.refusal = {};
   enter(confirmed ? CanLink::State::open : CanLink::State::assumed,
-        confirmed ? asi::never : now + repeat_interval);
+        now + (confirmed ? quiet_time : repeat_interval));
   return "";
 }
 
 std::string_view SlcanOpening::watch_assumed(asi::Time now) {
   // If a second attempt ends the same way, it acknowledges frames and not commands.
   if (heard_ == Sign::traffic || (heard_ == Sign::accepted && woke_up_)) {
-    enter(CanLink::State::open, asi::never);
+    enter(CanLink::State::open, now + quiet_time);
   } else if (heard_) {
     woke_up_ = heard_ == Sign::accepted;
     patience_ = std::min(2 * patience_, most_patience);
@@ -90,14 +91,20 @@ std::string_view SlcanOpening::watch_assumed(asi::Time now) {
 }
 
 std::string_view SlcanOpening::watch_open(asi::Time now) {
-  if (std::exchange(heard_, std::nullopt) == Sign::refused) {
+  const std::optional<Sign> sign = std::exchange(heard_, std::nullopt);
+  if (sign == Sign::refused) {
     status_.frames_refused = true;
-    status_.deadline = std::min(status_.deadline, now + refusal_time);
+    refused_until_ = std::min(refused_until_, now + refusal_time);
   }
-  if (now >= status_.deadline) {
+  if (now >= refused_until_) {
     give_up("the adapter refuses frames, and may have restarted", now);
+    return "";
   }
-  return "";
+  // One that has restarted is closed, and we send nothing that it could refuse.
+  const bool reopen = !sign && now >= quiet_until_;
+  quiet_until_ = sign || reopen ? now + quiet_time : quiet_until_;
+  status_.deadline = std::min(quiet_until_, refused_until_);
+  return reopen ? std::string_view(all_commands_) : "";
 }
 
 void SlcanOpening::give_up(std::string_view refusal, asi::Time now) {
@@ -111,7 +118,8 @@ void SlcanOpening::give_up(std::string_view refusal, asi::Time now) {
 
 void SlcanOpening::enter(CanLink::State state, asi::Time deadline) {
   status_.state = state;
-  status_.deadline = deadline;
+  status_.deadline = quiet_until_ = deadline;
+  refused_until_ = asi::never;
   heard_.reset();
 }
 

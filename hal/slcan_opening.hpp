@@ -45,6 +45,8 @@ class SlcanOpening {
   std::optional<Sign> heard_;
   /// For an answer. It grows with each attempt, lest a slow one be taken for the next command's.
   asi::Time patience_ = least_patience;
+  asi::Time refused_until_ = asi::never;
+  asi::Time quiet_until_{};
   bool rate_accepted_ = false;
   bool woke_up_ = false;  ///< this attempt began because a silent adapter acknowledged something
 };

@@ -54,7 +54,7 @@ class Operation {
 
   /// What is left of an operation when the circuit goes offline in the middle of it.
   struct Remains {
-    Outcome outcome{Code::failed};
+    Outcome outcome = Outcome::refusal("the circuit went offline meanwhile");
     std::unique_ptr<Operation> sequel;  ///< to run when the circuit is back
   };
   virtual Remains interrupt() { return {}; }

@@ -120,12 +120,12 @@ void Device::write_part(const Part& part, const Writing& writing, ConstByteSpan 
       break;
     case Part::Kind::short_mailbox:
     case Part::Kind::long_mailbox: {
-      mailbox::Mailbox& box = hosts.mailboxes(writing.host, part).to_write(writing.way);
+      Mailboxes& boxes = hosts.mailboxes(writing.host, part);
       if (writing.turn == gateway::Lease::Turn::now) {
-        std::ranges::copy(data, box.request().begin());
-        box.written(writing.arrival, writing.awaits_answer ? &writing.leases : nullptr);
+        boxes.write(writing.way, data, writing.arrival,
+                    writing.awaits_answer ? &writing.leases : nullptr);
       } else {
-        box.foresee(data, writing.arrival);
+        boxes.of(writing.way).foresee(data, writing.arrival);
       }
       break;
     }

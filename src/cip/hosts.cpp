@@ -11,7 +11,7 @@ namespace asigw::cip {
 void Host::hang_up() {
   for (auto* const box : {&short_mailbox, &long_mailbox}) {
     if (*box) {
-      (*box)->of(Way::messages).hang_up();
+      (*box)->hang_up();
     }
   }
 }

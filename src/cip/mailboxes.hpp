@@ -1,7 +1,5 @@
 #pragma once
 
-#include <utility>
-
 #include "mailbox/mailbox.hpp"
 
 namespace asigw::cip {
@@ -9,8 +7,9 @@ namespace asigw::cip {
 /// How a host's data travels.
 enum class Way : bool { messages, connection };
 
-/// A host's mailbox of one size. It is two while an I/O connection writes it, so that the cyclic
-/// request does not replace one that has come by message.
+/// A host's mailbox of one size. Messages and an I/O connection each keep their own request and
+/// toggle, so that neither drops or repeats a command of the other. A host that uses them by turns
+/// finds them to be one.
 class Mailboxes {
  public:
   Mailboxes(gateway::Gateway& gateway, const gateway::HostId& host,
@@ -19,34 +18,22 @@ class Mailboxes {
       : messages_(gateway, host, claim, size, trigger),
         cyclic_(gateway, host, claim, size, trigger) {}
 
-  mailbox::Mailbox& of(Way way) { return way == Way::connection && linked_ ? cyclic_ : messages_; }
-  mailbox::Mailbox& to_write(Way way) {
-    if (way == Way::messages) {
-      messages_newer_ = true;
-      for_good_ = for_good_ || linked_;
-    }
-    return of(way);
+  mailbox::Mailbox& of(Way way) {
+    const Way shown = linked_ ? way : for_good_ ? Way::messages : last_;
+    return shown == Way::connection ? cyclic_ : messages_;
   }
-
+  void write(Way way, mailbox::ConstByteSpan request, gateway::Arrival arrival,
+             gateway::Leases* waiting);
+  void hang_up() { messages_.hang_up(); }
   /// An I/O connection begins or ceases to write it.
-  void set_linked(bool linked) {
-    const bool newer = std::exchange(messages_newer_, false);
-    linked_ = linked;
-    if (!for_good_ && !linked) {
-      messages_.take_over(cyclic_);
-    } else if (!for_good_ && newer) {
-      cyclic_.take_over(messages_);
-    }
-  }
+  void set_linked(bool linked) { linked_ = linked; }
 
  private:
   mailbox::Mailbox messages_;
   mailbox::Mailbox cyclic_;
+  Way last_ = Way::messages;
   bool linked_ = false;
-  bool messages_newer_ = false;
-  /// The host has used both at once, so it keeps a toggle for each. To hand one over to the other
-  /// would drop or repeat a command.
-  bool for_good_ = false;
+  bool for_good_ = false;  ///< the host has used both at once, so it keeps a toggle for each
 };
 
 }  // namespace asigw::cip

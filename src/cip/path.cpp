@@ -80,7 +80,10 @@ void Key::check(const Identity& identity, Status status) const {
                           const std::string& wanted, const std::string& ours) {
     throw Refusal{status,
                   "its electronic key asks for " + field + " " + wanted + ", and ours is " + ours +
-                      "; change the key, disable keying, or configure our identity",
+                      "; change the key, disable keying, or configure our identity as vendor " +
+                      std::to_string(vendor) + ", device type " + std::to_string(device_type) +
+                      ", product code " + std::to_string(product_code) + ", revision " +
+                      std::to_string(major & 0x7F) + "." + std::to_string(minor),
                   {extended}};
   };
   const auto compare = [&](std::uint16_t extended, const char* field, unsigned wanted,

@@ -6,6 +6,7 @@
 #include <boost/asio/read.hpp>
 #include <boost/asio/write.hpp>
 
+#include "base/bits.hpp"
 #include "ctl/client.hpp"
 #include "enip/encapsulation.hpp"
 
@@ -79,6 +80,18 @@ std::optional<EnipClient::Bytes> EnipClient::get(unsigned class_id, unsigned ins
   answer.bytes(2U * answer.u8());
   if (!ours || !answer.ok()) {
     fail("its answer does not fit the request");
+  }
+  using cip::Status;
+  constexpr std::array answers = {Status::ok,
+                                  Status::bad_path,
+                                  Status::unknown_destination,
+                                  Status::unknown_service,
+                                  Status::unknown_attribute,
+                                  Status::no_such_object};
+  if (std::ranges::count(answers, static_cast<Status>(status)) == 0) {
+    throw std::runtime_error(name_ + " has refused a read of class 0x" +
+                             base::hex_digits(class_id) + " with status 0x" +
+                             base::hex_digits(status) + "; try again");
   }
   return status == 0 ? std::optional(Bytes(answer.rest().begin(), answer.rest().end()))
                      : std::nullopt;

@@ -16,7 +16,7 @@ class EnipClient {
 
   EnipClient(const std::string& node, const std::string& port);
 
-  /// Nothing if it is refused.
+  /// Nothing if the peer has no such attribute.
   std::optional<Bytes> get(unsigned class_id, unsigned instance, unsigned attribute);
 
  private:

@@ -118,6 +118,9 @@ Import import_over_modbus(const std::string& node, const std::string& port) {
                              " is not an AS-i gateway: register 4225 holds no execution flags");
   }
   const unsigned watchdog = remote.read(2087, 1)[0];
+  if (!may_be_execution_flags(remote.read(4225, 1)[0])) {
+    throw std::runtime_error(node + ":" + port + " has stopped giving its data; try again");
+  }
   backup.settings.values[std::string(modbus::watchdog_setting)] = watchdog;
   return {backup, "Modbus watchdog: " +
                       (watchdog == 0 ? "off" : std::to_string(10 * watchdog) + " ms") + "\n"};

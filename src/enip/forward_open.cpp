@@ -60,14 +60,21 @@ void check_rpi(asi::Time rpi, asi::Time max) {
 }
 
 void check_size(const Direction& direction, std::uint16_t extended, std::uint32_t instance,
-                std::size_t data, std::size_t header) {
+                const cip::Assembly* assembly, std::size_t header) {
+  const std::size_t data = assembly != nullptr ? assembly->size : 0;
   if (direction.size != data + header) {
-    throw cip::Refusal{cip::Status::connection_failure,
-                       "it asks for a connection size of " + std::to_string(direction.size) +
-                           "; set the size of instance " + std::to_string(instance) + " to " +
-                           std::to_string(data) + " bytes (" + std::to_string(data + header) +
-                           " with the header)",
-                       {extended, static_cast<std::uint16_t>(data + header)}};
+    const cip::Part last = assembly != nullptr ? assembly->parts.back() : cip::Part{};
+    const std::size_t mailbox = last.size + direction.size - data - header;
+    const bool other_mailbox =
+        last.kind == cip::Part::Kind::long_mailbox && (mailbox == 36 || mailbox == 38);
+    throw cip::Refusal{
+        cip::Status::connection_failure,
+        "it asks for a connection size of " + std::to_string(direction.size) +
+            "; set the size of instance " + std::to_string(instance) + " to " +
+            std::to_string(data) + " bytes (" + std::to_string(data + header) +
+            " with the header)" +
+            (other_mailbox ? R"(, or configure "long_mailbox": )" + std::to_string(mailbox) : ""),
+        {extended, static_cast<std::uint16_t>(data + header)}};
   }
 }
 
@@ -85,7 +92,9 @@ std::uint32_t likely_instance(const cip::Device& device, const Direction& direct
   for (const cip::Assembly& each : device.assemblies) {
     const bool better =
         found == 0 || (found < input_only_point && each.instance > input_only_point);
-    if (each.output == output && each.size + header == direction.size && better) {
+    // Many have the size of the safety monitors' control bytes, and no guess may set those.
+    const bool control = output && each.parts[0].kind == cip::Part::Kind::safety;
+    if (each.output == output && each.size + header == direction.size && better && !control) {
       found = each.instance;
     }
   }
@@ -105,6 +114,8 @@ const cip::Assembly& assembly_at(const cip::Device& device, std::uint32_t instan
                                                   : likely_instance(device, direction, output));
   if (target != instance) {
     advice = "ethernet_ip.aliases maps it to " + std::to_string(target);
+  } else if (assembly == nullptr && instance >= 100 && instance <= 171) {
+    advice = "it needs two";
   } else if (instance < 100 || instance > 171) {
     advice += ", or keep the project and map it in ethernet_ip.aliases, as in {\"" + number +
               "\": " + std::to_string(likely_instance(device, direction, output)) + "}";
@@ -192,11 +203,11 @@ IoPlan ForwardOpen::check_class_1(const cip::Device& device) const {
   plan.inputs = &assembly_at(device, input, to_originator, false);
   const bool owner = plan.outputs != nullptr;
   if (owner) {
-    check_size(to_target, 0x0127, output, plan.outputs->size, count_size + run_header_size);
+    check_size(to_target, 0x0127, output, plan.outputs, count_size + run_header_size);
   } else if (!is_heartbeat_size(to_target.size)) {
-    check_size(to_target, 0x0127, output, 0, count_size);
+    check_size(to_target, 0x0127, output, nullptr, count_size);
   }
-  check_size(to_originator, 0x0128, input, plan.inputs->size, count_size);
+  check_size(to_originator, 0x0128, input, plan.inputs, count_size);
   check_rpi(to_target.rpi, owner ? max_rpi : asi::never);
   check_rpi(to_originator.rpi, max_rpi);
 

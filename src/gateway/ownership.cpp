@@ -106,7 +106,8 @@ void Ownership::switch_off(Grant& grant, std::string_view why, asi::Time time) {
     master_.clear_outputs(~reserved_);
     return;
   }
-  if (driving && host_has_another(grant, true)) {
+  const bool part = driving && host_has_another(grant, true);
+  if (part) {
     clear(cover, time);
   } else if (driving) {
     clear(~asi::OutputMask{}, time);
@@ -115,7 +116,8 @@ void Ownership::switch_off(Grant& grant, std::string_view why, asi::Time time) {
   }
   if (driving || !host_has_another(grant, false)) {
     reporter_.report(store::Severity::warning, "outputs_cleared",
-                     "outputs cleared: " + grant.host.to_string() + " " + std::string(why));
+                     "outputs cleared: " + grant.host.to_string() + " " + std::string(why) +
+                         (part ? "; those of its other connections stay" : ""));
   }
 }
 

@@ -84,6 +84,10 @@ void Stop::enforce(const HostId& host) {
       names += holder == commander_ ? "" : (names.empty() ? "" : ", ") + holder.to_string();
     }
     reporter_.name_offline_hosts(std::move(names));
+    if (in_force() && !stop) {
+      reporter_.report(store::Severity::info, "offline_lifted",
+                       host.to_string() + " has lifted the offline flag");
+    }
     master_.hold_offline(asi::OfflineCause::host_request, stop);
     return;
   }

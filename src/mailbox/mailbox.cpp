@@ -27,8 +27,22 @@ void Mailbox::written(gateway::Arrival arrival, gateway::Leases* waiting) {
   const std::uint8_t toggle = request_[1] & toggle_bit;
   if (std::exchange(started_, toggle) != toggle && running_ && triggers(request_)) {
     commands_.foresee(request_, arrival);
+    queue();
   }
   start();
+}
+
+/// The toggle may have fallen again before the running command ends.
+void Mailbox::queue() {
+  if (!queued_.empty()) {
+    gateway_.report(store::Severity::warning, "command_failed",
+                    "command 0x" + base::hex_digits(queued_[0]) + " of " + host_.to_string() +
+                        " was dropped: the next came before its turn. Wait for each answer");
+  }
+  if (trigger_ == Trigger::rising) {
+    queued_ = request_;
+    queued_at_ = arrival_;
+  }
 }
 
 void Mailbox::foresee(ConstByteSpan request, gateway::Arrival arrival) {
@@ -55,6 +69,7 @@ void Mailbox::reset() {
   for (asi::Bytes* const bytes : {&request_, &response_, &last_run_}) {
     std::ranges::fill(*bytes, 0);
   }
+  queued_.clear();
   started_ = 0;
   unwanted_ = running_;
 }
@@ -75,6 +90,11 @@ void Mailbox::point_out_repeat() {
 }
 
 void Mailbox::start() {
+  if (!running_ && !queued_.empty()) {
+    response_[1] &= ~toggle_bit;
+    run(std::exchange(queued_, {}), queued_at_);
+    return;
+  }
   if (running_ || ((request_[1] ^ response_[1]) & toggle_bit) == 0) {
     return;
   }
@@ -83,8 +103,12 @@ void Mailbox::start() {
     return;
   }
   point_out_repeat();
+  run(request_, arrival_);
+}
+
+void Mailbox::run(ConstByteSpan request, gateway::Arrival arrival) {
   running_ = true;
-  commands_.execute(request_, arrival_, response_.size(), [this](ConstByteSpan response) {
+  commands_.execute(request, arrival, response_.size(), [this](ConstByteSpan response) {
     if (!std::exchange(unwanted_, false)) {
       std::fill(std::ranges::copy(response, response_.begin()).out, response_.end(), 0);
     }
@@ -96,7 +120,7 @@ void Mailbox::start() {
     start();
   });
   if (running_ && waiting_ != nullptr) {
-    debt_.emplace(*waiting_, arrival_);
+    debt_.emplace(*waiting_, arrival);
   }
 }
 

@@ -17,6 +17,7 @@ class Mailbox {
   Mailbox(const Mailbox&) = delete;
   Mailbox& operator=(const Mailbox&) = delete;
 
+  const gateway::HostId& host() const { return host_; }
   /// Change it, and then call `written`.
   ByteSpan request() { return request_; }
   /// For a host without cyclic data, `waiting` are the leases that a running command keeps alive:
@@ -37,6 +38,8 @@ class Mailbox {
  private:
   /// Starts the request if its toggle has changed and no command is running.
   void start();
+  void queue();
+  void run(ConstByteSpan request, gateway::Arrival arrival);
   bool triggers(ConstByteSpan request) const;
   void point_out_repeat();
 
@@ -47,11 +50,14 @@ class Mailbox {
   asi::Bytes request_;
   asi::Bytes response_;
   asi::Bytes last_run_;
+  asi::Bytes
+      queued_;  ///< a command whose toggle rose while another ran, if rising edges alone count
   std::bitset<256> pointed_out_;  ///< by opcode
   bool running_ = false;
   bool unwanted_ = false;     ///< the running command's answer
   std::uint8_t started_ = 0;  ///< the toggle of the last command that was started or foreseen
   gateway::Arrival arrival_;
+  gateway::Arrival queued_at_;
   gateway::Leases* waiting_ = nullptr;
   std::optional<gateway::Leases::Debt> debt_;
 };

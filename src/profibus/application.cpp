@@ -3,6 +3,8 @@
 namespace asigw::profibus {
 namespace {
 
+constexpr Time clear_patience = std::chrono::seconds(1);
+
 std::unique_ptr<gateway::Leases> leases_of(const std::string& master) {
   return std::make_unique<gateway::Leases>(gateway::HostId{"PROFIBUS", master}, asi::never,
                                            "fell silent, and its watchdog expired");
@@ -140,6 +142,10 @@ void Application::start_exchange(ConstByteSpan telegram) {
   presence_ = gateway().announce(context_.host());
   cleared_ = false;
   active_at_ = gateway().now();
+  if (clear_until_) {
+    const Time watchdog = context_.leases->limit().length();
+    clear_until_ = active_at_ + clear_patience + (watchdog == asi::never ? Time{} : 3 * watchdog);
+  }
   gateway().report(store::Severity::info, "profibus_exchange_started",
                    context_.host().to_string() + " exchanges " + std::to_string(sizes.inputs) +
                        " input and " + std::to_string(sizes.outputs) + " output bytes");
@@ -162,9 +168,9 @@ const gateway::Circuit* Application::blocked(const std::vector<Window>& windows)
   return found == windows.end() ? nullptr : found->drives;
 }
 
-void Application::clear_windows() {
+void Application::clear_windows(bool all) {
   for (const Window& window : windows_) {
-    if (window.clear) {
+    if (window.clear && (all || !window.outlasts_connection)) {
       window.clear();
     }
   }
@@ -175,7 +181,8 @@ void Application::leave(std::string_view why) {
     warn("profibus_exchange_ended",
          "data exchange has ended: " + context_.host().to_string() + " " + std::string(why));
     context_.leases->end(why);
-    clear_windows();
+    clear_windows(false);
+    clear_until_ = cleared_ ? Time{} : clear_until_;
     windows_.clear();
     class1_.reset();
     presence_.reset();
@@ -184,7 +191,20 @@ void Application::leave(std::string_view why) {
   layout_->set_parameters({});
 }
 
+/// A master that reconnects in Clear sends zeros before it broadcasts Clear again, which it does
+/// within three watchdog times. They must not count as falling flags.
+bool Application::may_be_clear(ConstByteSpan outputs) {
+  if (clear_until_ &&
+      (gateway().now() >= *clear_until_ || std::ranges::count(outputs, 0) != std::ssize(outputs))) {
+    clear_until_.reset();
+  }
+  return clear_until_.has_value();
+}
+
 void Application::take_outputs(ConstByteSpan outputs, gateway::Arrival arrival) {
+  if (may_be_clear(outputs)) {
+    return;
+  }
   context_.arrival = arrival;
   const bool stale = context_.leases->limit().too_old(arrival, gateway().now());
   for (const Window& window : windows_) {
@@ -200,7 +220,8 @@ void Application::take_outputs(ConstByteSpan outputs, gateway::Arrival arrival) 
 void Application::set_clear(bool clear) {
   if (!std::exchange(cleared_, clear) && clear) {
     context_.leases->switch_off("is in its Clear state");
-    clear_windows();
+    clear_until_.reset();
+    clear_windows(true);
   }
 }
 

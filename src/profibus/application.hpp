@@ -71,7 +71,8 @@ class Application {
   void start_exchange(ConstByteSpan telegram);
   /// The first circuit that the windows drive and another host owns.
   const gateway::Circuit* blocked(const std::vector<Window>& windows) const;
-  void clear_windows();
+  void clear_windows(bool all);
+  bool may_be_clear(ConstByteSpan outputs);
 
   Options options_;
   Context context_;
@@ -85,6 +86,8 @@ class Application {
   Diagnosis diagnosis_;
   bool exchanging_ = false;
   bool cleared_ = false;
+  /// While the master is not known to have left Clear: until when its zeros may mean that.
+  std::optional<Time> clear_until_;
   Time active_at_{};
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <memory>
 
 #include "gateway/cyclic_flags.hpp"
@@ -34,6 +35,8 @@ struct Context {
   mailbox::CommandInterface::Claim claim;
   mailbox::Trigger trigger;
   gateway::Arrival arrival;  ///< of the outputs that the windows are being given
+  /// By the number of their module. They outlast a connection, so that a lost one repeats nothing.
+  std::map<std::size_t, std::shared_ptr<mailbox::Mailbox>> mailboxes;
 };
 
 /// A stretch of the cyclic data. Windows follow each other without gaps, in both directions.
@@ -48,6 +51,7 @@ struct Window {
   gateway::Circuit* drives = nullptr;
   /// The circuit whose inputs or flags it has.
   const gateway::Circuit* shows = nullptr;
+  bool outlasts_connection = false;  ///< only Clear calls its `clear`
 };
 
 /// The meaning of the user parameters, the modules and the diagnosis in one generation of gateways.

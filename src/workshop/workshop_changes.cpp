@@ -192,7 +192,9 @@ void Workshop::adjust(const Actor& actor, const gateway::Adjustable& setting, st
 void Workshop::restore(const Actor& actor, const store::Backup& backup, Completion done) {
   const auto change = [&](Completion finish) {
     if (backup.circuits > gateway_.circuits().size()) {
-      finish(asi::Outcome::refusal("the backup has more circuits than this gateway"));
+      finish(asi::Outcome::refusal(
+          "the backup has more circuits than this gateway: " + std::to_string(backup.circuits) +
+          " against " + std::to_string(gateway_.circuits().size())));
       return;
     }
     gateway_.store().replace([backup](store::Settings& settings) { backup.apply_to(settings); },

@@ -46,7 +46,21 @@ TEST_F(SlcanOpening, AClosedChannelMayRefuseToCloseAndThenOpens) {
   EXPECT_EQ(state(), State::opening);
   answer(Sign::accepted);
   EXPECT_EQ(state(), State::open);
-  EXPECT_EQ(pass(60s), "");
+  EXPECT_EQ(pass(9s), "");
+}
+
+TEST_F(SlcanOpening, AnAdapterThatHasPassedNothingFor10sIsOpenedAgain) {
+  open_channel();
+  for (int n = 0; n < 3; ++n) {
+    EXPECT_EQ(pass(9s), "");
+    answer(Sign::traffic);
+  }
+  EXPECT_EQ(pass(10s), "C\rS6\rO\r");
+  for (const Sign sign : {Sign::refused, Sign::accepted, Sign::accepted}) {
+    answer(sign);
+  }
+  EXPECT_EQ(pass(9s), "");
+  EXPECT_EQ(state(), State::open);
 }
 
 TEST_F(SlcanOpening, ARefusalIsNamedAndTriedAgain) {
@@ -72,7 +86,7 @@ TEST_F(SlcanOpening, ASilentAdapterIsOpenedAgainUntilAFrameComes) {
   EXPECT_EQ(opening.status().repetitions, 2U);
   answer(Sign::traffic);
   EXPECT_EQ(state(), State::open);
-  EXPECT_EQ(pass(60s), "");
+  EXPECT_EQ(pass(9s), "");
 }
 
 TEST_F(SlcanOpening, OneThatWakesUpIsOpenedFromTheStart) {

@@ -133,6 +133,34 @@ TEST_F(Enip, ACyclicMailboxAndOneByMessagesAreApartWhileTheConnectionIsOpen) {
   expect_all({{cyclic(id, "7F 80 00"), "28 80 FF"}});
 }
 
+TEST_F(Enip, AMessageDuringAnOutageNeitherRepeatsNorDropsACommand) {
+  const Open request{1, with_short_mailbox, 0x4800 | 34, 0x4800 | 30};
+  const std::string unlock_buttons = run_with(0) + "75 80 00" + zeros(9);
+  bool& locked = rig.gateway.shared().buttons_locked;
+  plc.set(0x68, 1, 100, "75 80 01" + zeros(9));
+  plc.produce(plc.open(request), unlock_buttons);
+  EXPECT_FALSE(locked) << "the message's toggle was 1 too";
+  plc.close(request);
+  plc.set(0x68, 1, 100, "75 00 01" + zeros(9));
+  EXPECT_TRUE(locked);
+  plc.produce(plc.open(request), unlock_buttons);
+  EXPECT_TRUE(locked) << "the cyclic request is still the old one";
+  plc.close(request);
+  plc.set(0x68, 1, 100, "01 80 01" + zeros(9));
+  EXPECT_EQ(plc.get(0x68, 1, 100).substr(0, 8), "01 80 0F");
+}
+
+TEST_F(Enip, TheAdviceNamesEveryFieldOfAKeyAndWhatKeepsTheProjectUnchanged) {
+  plc.refusal({.path = "34 04 85 02 0C 00 52 09 02 03 20 04 24 01 2C 88 2C 64"});
+  EXPECT_TRUE(rig.log.has("vendor 645, device type 12, product code 2386, revision 2.3"));
+  plc.refusal({1, "20 04 24 01 2C 96 2C 72", 0x4800 | 98, 0x4800 | 94});
+  EXPECT_TRUE(rig.log.has(R"(or configure "long_mailbox": 36)"));
+
+  AdapterRig single({}, {{slave("1", "70FF")}});
+  Originator(single).refusal({1, "20 04 24 01 2C 9A 2C 76", 0x4800 | 38, 0x4800 | 34});
+  EXPECT_TRUE(single.log.lines.back().ends_with("1 circuit(s); it needs two"));
+}
+
 TEST_F(Enip, OtherwiseTheyAreOne) {
   const Open request{1, with_short_mailbox, 0x4800 | 34, 0x4800 | 30};
   plc.produce(plc.open(request), run_with(0) + "45 81" + zeros(10));

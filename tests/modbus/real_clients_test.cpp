@@ -111,6 +111,18 @@ struct RisingTrigger : OldProject {
   RisingTrigger() : OldProject(R"({"mailbox_trigger": "rising"})") {}
 };
 
+TEST_F(RisingTrigger, APulseThatComesWhileACommandRunsWaitsItsTurn) {
+  for (const Registers& request :
+       {Registers{0x0D80, 0x0214}, {0x0D00, 0x0214}, {0x4380, 0x0109}, {0x4300, 0x0109}}) {
+    plc.write(3073, request);
+    rig.run(10ms);
+  }
+  rig.run(1s);
+  EXPECT_EQ(plc.read(3073), 0x4300);
+  EXPECT_EQ(plc.read(4385), 0x9FFF);
+  EXPECT_FALSE(rig.log.has("failed"));
+}
+
 TEST_F(RisingTrigger, AFallingToggleIsMirroredAndRunsNothing) {
   EXPECT_EQ(pulse(0x0D00, 0x0214), (Registers{0x0D80, 0x0D00}));
   EXPECT_EQ(pulse(0x0D00, 0x1415), (Registers{0x0D80, 0x0D00}));

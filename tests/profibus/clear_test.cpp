@@ -33,6 +33,41 @@ TEST_P(EveryLink, WithTheRisingTriggerAFallingToggleRunsNothing) {
   EXPECT_EQ(rig.device("1").parameter(), 7);
 }
 
+TEST_P(EveryLink, AReconnectRepeatsNoCommandButANewOneStartsFromToggle0) {
+  DpRig rig(GetParam(), {dp_slaves});
+  const std::string go_online = "00 00 00 00 0A 80 00 00";
+  ASSERT_EQ(rig.connect(usual_prm, with_mailbox), ready);
+  rig.exchange(go_online);
+  rig.circuit().set_offline(rig.sender(), true);
+  rig.run(11s);
+  ASSERT_EQ(rig.connect(usual_prm, with_mailbox), ready);
+  EXPECT_EQ(rig.exchange(go_online).substr(12), "0A 80 00 00");
+  EXPECT_EQ(rig.circuit().master().phase(), asi::Phase::offline);
+  ASSERT_EQ(rig.connect(usual_prm, with_mailbox), ready);
+  EXPECT_EQ(rig.exchange("00 00 00 00 01 80 01 00").substr(12), "01 80 0F 00");
+}
+
+TEST_P(EveryLink, AMasterThatReconnectsInClearLiftsNoStop) {
+  DpRig rig(GetParam(), {dp_slaves});
+  const std::string watchdog_of_1s = "B8 0A 0A 00";
+  const auto stopped_after_zeros = [&](asi::Time duration) {
+    for (const asi::Time end = rig.now + duration; rig.now < end;) {
+      rig.exchange(times(8));
+    }
+    return (rig.circuit().master().host_flags() & asi::hi::offline) != 0;
+  };
+  ASSERT_EQ(rig.connect(usual_prm, with_mailbox, watchdog_of_1s), ready);
+  rig.exchange("30 " + times(7));
+  rig.global_control("02 00");
+  for (int outages = 0; outages < 2; ++outages) {
+    rig.run(2s);
+    ASSERT_EQ(rig.connect(usual_prm, with_mailbox, watchdog_of_1s), ready);
+    EXPECT_TRUE(stopped_after_zeros(3s));
+  }
+  EXPECT_FALSE(rig.circuit().master().projection().offline_on_error.empty());
+  EXPECT_FALSE(stopped_after_zeros(2s)) << "no Clear has come, so the PLC runs";
+}
+
 TEST(DpClear, AFailSafeMastersEmptyOutputsResetTheMailboxToo) {
   DpRig rig(Link::uart, {dp_slaves});
   ASSERT_EQ(rig.connect("C0 00 00", with_mailbox), ready);

@@ -70,19 +70,31 @@ Window flags_window(const Circuit& circuit) {
   return {.sizes = {2, 0}, .read = read, .shows = &circuit};
 }
 
-Window mailbox_window(Context& context, Sizes sizes) {
-  const auto mailbox =
-      std::make_shared<mailbox::Mailbox>(context.gateway, context.host(), context.claim,
-                                         std::max(sizes.inputs, sizes.outputs), context.trigger);
-  return {sizes,
-          [mailbox](ByteSpan bytes) {
-            std::ranges::copy(mailbox->response().first(bytes.size()), bytes.begin());
-          },
-          [&context, mailbox](ConstByteSpan bytes) {
-            std::ranges::copy(bytes, mailbox->request().begin());
-            mailbox->written(context.arrival);
-          },
-          [mailbox] { mailbox->reset(); }};
+/// After a reconnect it goes on only if the request is still the same. Otherwise the PLC may have
+/// restarted, and the toggle starts at 0.
+Window mailbox_window(Context& context, Sizes sizes, std::size_t number) {
+  const std::size_t size = std::max(sizes.inputs, sizes.outputs);
+  std::shared_ptr<mailbox::Mailbox>& mailbox = context.mailboxes[number];
+  if (!mailbox || mailbox->host() != context.host() || mailbox->response().size() != size) {
+    mailbox = std::make_shared<mailbox::Mailbox>(context.gateway, context.host(), context.claim,
+                                                 size, context.trigger);
+  }
+  const auto read = [mailbox](ByteSpan bytes) {
+    std::ranges::copy(mailbox->response().first(bytes.size()), bytes.begin());
+  };
+  const auto write = [&context, mailbox, first = true](ConstByteSpan bytes) mutable {
+    if (std::exchange(first, false) &&
+        !std::ranges::equal(bytes, mailbox->request().first(bytes.size()))) {
+      mailbox->reset();
+    }
+    std::ranges::copy(bytes, mailbox->request().begin());
+    mailbox->written(context.arrival);
+  };
+  return {.sizes = sizes,
+          .read = read,
+          .write = write,
+          .clear = [mailbox] { mailbox->reset(); },
+          .outlasts_connection = true};
 }
 
 /// Turns modules into windows, and notices when two of them would write the same outputs.
@@ -181,7 +193,7 @@ class Builder {
     if (++mailboxes_ > 2) {
       id.reject("this is the third mailbox; expected at most 2");
     }
-    windows_.push_back(mailbox_window(context_, id.sizes));
+    windows_.push_back(mailbox_window(context_, id.sizes, windows_.size()));
   }
 
   void add_analog(const Identifier& id, const ModuleType& type) {
