@@ -94,7 +94,13 @@ function on(name, take) {
     take(JSON.parse(event.data));
   });
 }
-stream.onopen = load;
+// The gateway may go away again while the page loads.
+function loadWhileOpen() {
+  if (stream.readyState === EventSource.OPEN) {
+    load().catch(() => setTimeout(loadWhileOpen, 1000));
+  }
+}
+stream.onopen = loadWhileOpen;
 on('circuit', (circuit) => {
   record(circuit);
   if (circuits.has(circuit.circuit)) {
