@@ -1,5 +1,5 @@
 asigw_module(hal
-  SOURCES core_identity.cpp line_driver.cpp serial_port.cpp uio_window.cpp
+  SOURCES core_identity.cpp line_driver.cpp locked_device.cpp serial_port.cpp uio_window.cpp
     dp_chip.cpp mapped_chip_bus.cpp spi_chip_bus.cpp
     can_link.cpp slcan.cpp slcan_opening.cpp socket_can.cpp
   USES asigw_asi)

@@ -6,6 +6,8 @@
 
 #include "hal/dp_chip_registers.hpp"
 
+#include "hal/absent.hpp"
+
 namespace asigw::hal {
 namespace {
 
@@ -47,7 +49,7 @@ void DpChip::start(const Setup& setup) {
   write_word(spc3::first_buffer, 0x55AA);
   write_word(spc3::memory_size - 2, 0xC33C);
   if (bus_.read(spc3::first_buffer) != 0xAA || bus_.read(spc3::memory_size - 1) != 0xC3) {
-    throw std::runtime_error("no DP chip answers: its RAM does not keep what is written");
+    throw Absent("no DP chip answers: its RAM does not keep what is written");
   }
   clear(spc3::first_cell, spc3::memory_size - spc3::first_cell);
   bus_.write(cell::address, setup.address);

@@ -13,14 +13,16 @@ class Gpio {
   struct Lines {
     std::vector<unsigned> offsets;
     bool active_low = false;
+    bool pulled = false;  ///< inputs are pulled to their inactive level, if the chip can do that
   };
 
   virtual ~Gpio() = default;
 
+  /// These two block if the chip is behind I2C, and may run on another thread than the rest.
   virtual void write(const std::vector<bool>& levels) = 0;
   virtual std::vector<bool> read() = 0;
 
-  /// These become readable when an input changes.
+  /// These become readable when an input changes. There are none if the chip has no interrupts.
   virtual std::vector<int> edge_descriptors() = 0;
   /// Takes what has made `descriptor` readable.
   virtual void discard_edges(int descriptor) = 0;

@@ -1,8 +1,10 @@
 // On libgpiod 1.6, which has a descriptor for each line.
 #include <gpiod.h>
 
+#include <algorithm>
 #include <array>
 #include <system_error>
+#include <utility>
 
 #include "hal/gpio.hpp"
 
@@ -14,8 +16,14 @@ class GpioV1 final : public Gpio {
   GpioV1(const std::filesystem::path& chip, const Lines& outputs, const Lines& inputs)
       : name_(chip.string()), chip_(gpiod_chip_open(chip.c_str()), gpiod_chip_close) {
     check(chip_ != nullptr, "cannot open");
-    outputs_ = request(outputs, GPIOD_LINE_REQUEST_DIRECTION_OUTPUT);
-    inputs_ = request(inputs, GPIOD_LINE_REQUEST_EVENT_BOTH_EDGES);
+    check(request(outputs, GPIOD_LINE_REQUEST_DIRECTION_OUTPUT, false, outputs_), refusal_);
+    // Kernels before 5.5 know no bias.
+    const auto take_inputs = [&](int type) {
+      return (inputs.pulled && request(inputs, type, true, inputs_)) ||
+             request(inputs, type, false, inputs_);
+    };
+    interrupts_ = take_inputs(GPIOD_LINE_REQUEST_EVENT_BOTH_EDGES);
+    check(interrupts_ || take_inputs(GPIOD_LINE_REQUEST_DIRECTION_INPUT), refusal_);
   }
 
   void write(const std::vector<bool>& levels) override {
@@ -36,9 +44,8 @@ class GpioV1 final : public Gpio {
 
   std::vector<int> edge_descriptors() override {
     std::vector<int> descriptors;
-    descriptors.reserve(inputs_.size());
-    for (gpiod_line* const line : inputs_) {
-      descriptors.push_back(gpiod_line_event_get_fd(line));
+    for (std::size_t n = 0; interrupts_ && n < inputs_.size(); ++n) {
+      descriptors.push_back(gpiod_line_event_get_fd(inputs_[n]));
     }
     return descriptors;
   }
@@ -57,23 +64,33 @@ class GpioV1 final : public Gpio {
     }
   }
 
-  std::vector<gpiod_line*> request(const Lines& lines, int type) {
+  /// All the lines, or none.
+  bool request(const Lines& lines, int type, bool pulled, std::vector<gpiod_line*>& granted) {
+    const int pull = lines.active_low ? GPIOD_LINE_REQUEST_FLAG_BIAS_PULL_UP
+                                      : GPIOD_LINE_REQUEST_FLAG_BIAS_PULL_DOWN;
     const gpiod_line_request_config config{
-        "asigwd", type, lines.active_low ? int{GPIOD_LINE_REQUEST_FLAG_ACTIVE_LOW} : 0};
-    std::vector<gpiod_line*> requested;
+        "asigwd", type,
+        (lines.active_low ? int{GPIOD_LINE_REQUEST_FLAG_ACTIVE_LOW} : 0) | (pulled ? pull : 0)};
     for (const unsigned offset : lines.offsets) {
+      refusal_ = "cannot use line " + std::to_string(offset) + " of";
       gpiod_line* const line = gpiod_chip_get_line(chip_.get(), offset);
-      check(line != nullptr && gpiod_line_request(line, &config, 0) == 0,
-            "cannot use line " + std::to_string(offset) + " of");
-      requested.push_back(line);
+      if (line == nullptr || gpiod_line_request(line, &config, 0) != 0) {
+        const int error = errno;
+        std::ranges::for_each(std::exchange(granted, {}), gpiod_line_release);
+        errno = error;
+        return false;
+      }
+      granted.push_back(line);
     }
-    return requested;
+    return true;
   }
 
   std::string name_;
   std::unique_ptr<gpiod_chip, void (*)(gpiod_chip*)> chip_;
   std::vector<gpiod_line*> outputs_;
   std::vector<gpiod_line*> inputs_;
+  bool interrupts_ = false;
+  std::string refusal_;  ///< of the last request
 };
 
 }  // namespace

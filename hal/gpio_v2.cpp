@@ -18,7 +18,13 @@ class GpioV2 final : public Gpio {
     const Owned<gpiod_chip> chip(gpiod_chip_open(path.c_str()), gpiod_chip_close);
     check(chip && events_, "cannot open");
     outputs_.reset(request(chip.get(), outputs, GPIOD_LINE_DIRECTION_OUTPUT));
-    inputs_.reset(request(chip.get(), inputs, GPIOD_LINE_DIRECTION_INPUT));
+    check(outputs_ || outputs.offsets.empty(), "cannot use the lines of");
+    inputs_.reset(request(chip.get(), inputs, GPIOD_LINE_DIRECTION_INPUT, GPIOD_LINE_EDGE_BOTH));
+    interrupts_ = inputs_ != nullptr;
+    if (!interrupts_) {
+      inputs_.reset(request(chip.get(), inputs, GPIOD_LINE_DIRECTION_INPUT));
+    }
+    check(inputs_ || inputs.offsets.empty(), "cannot use the lines of");
   }
 
   void write(const std::vector<bool>& levels) override {
@@ -40,7 +46,7 @@ class GpioV2 final : public Gpio {
   }
 
   std::vector<int> edge_descriptors() override {
-    return inputs_ ? std::vector{gpiod_line_request_get_fd(inputs_.get())} : std::vector<int>{};
+    return interrupts_ ? std::vector{gpiod_line_request_get_fd(inputs_.get())} : std::vector<int>{};
   }
 
   void discard_edges(int /*descriptor*/) override {
@@ -58,9 +64,9 @@ class GpioV2 final : public Gpio {
     }
   }
 
-  /// Null if there are no lines.
-  gpiod_line_request* request(gpiod_chip* chip, const Lines& lines,
-                              gpiod_line_direction direction) const {
+  /// Null if there are no lines, or the kernel refuses.
+  gpiod_line_request* request(gpiod_chip* chip, const Lines& lines, gpiod_line_direction direction,
+                              gpiod_line_edge edges = GPIOD_LINE_EDGE_NONE) const {
     if (lines.offsets.empty()) {
       return nullptr;
     }
@@ -71,14 +77,14 @@ class GpioV2 final : public Gpio {
     gpiod_request_config_set_consumer(user.get(), "asigwd");
     gpiod_line_settings_set_direction(settings.get(), direction);
     gpiod_line_settings_set_active_low(settings.get(), lines.active_low);
-    if (direction == GPIOD_LINE_DIRECTION_INPUT) {
-      gpiod_line_settings_set_edge_detection(settings.get(), GPIOD_LINE_EDGE_BOTH);
+    gpiod_line_settings_set_edge_detection(settings.get(), edges);
+    if (lines.pulled) {
+      gpiod_line_settings_set_bias(
+          settings.get(), lines.active_low ? GPIOD_LINE_BIAS_PULL_UP : GPIOD_LINE_BIAS_PULL_DOWN);
     }
     gpiod_line_config_add_line_settings(config.get(), lines.offsets.data(), lines.offsets.size(),
                                         settings.get());
-    gpiod_line_request* const granted = gpiod_chip_request_lines(chip, user.get(), config.get());
-    check(granted != nullptr, "cannot use the lines of");
-    return granted;
+    return gpiod_chip_request_lines(chip, user.get(), config.get());
   }
 
   std::string name_;
@@ -86,6 +92,7 @@ class GpioV2 final : public Gpio {
                                          gpiod_edge_event_buffer_free};
   Owned<gpiod_line_request> outputs_{nullptr, gpiod_line_request_release};
   Owned<gpiod_line_request> inputs_{nullptr, gpiod_line_request_release};
+  bool interrupts_ = false;
 };
 
 }  // namespace

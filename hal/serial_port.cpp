@@ -2,10 +2,8 @@
 
 // The kernel's own termios takes any rate. It cannot be included together with <termios.h>.
 #include <asm/termbits.h>
-#include <fcntl.h>
 #include <linux/major.h>
 #include <linux/serial.h>
-#include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
@@ -14,44 +12,54 @@
 #include <cerrno>
 #include <cstdlib>
 #include <stdexcept>
-#include <system_error>
 #include <utility>
 
 namespace asigw::hal {
+namespace {
+
+constexpr unsigned acm_major = 166;
+constexpr unsigned usb_serial_major = 188;
+
+}  // namespace
 
 SerialPort::SerialPort(std::string path, const SerialSettings& settings)
-    : path_(std::move(path)),
-      descriptor_(::open(path_.c_str(), O_RDWR | O_NONBLOCK | O_NOCTTY | O_CLOEXEC)) {
-  if (descriptor_ < 0) {
-    fail("cannot open the device");
-  }
-  try {
-    set_up(settings);
-  } catch (...) {
-    ::close(descriptor_);
-    throw;
-  }
-}
-
-SerialPort::~SerialPort() { ::close(descriptor_); }
-
-void SerialPort::set_up(const SerialSettings& settings) {
+    : device_(std::move(path), "a serial port") {
   struct stat info {};
-  if (::isatty(descriptor_) == 0 || ::fstat(descriptor_, &info) != 0) {
-    throw std::runtime_error(path_ + ": this is not a serial port");
+  if (::isatty(descriptor()) == 0 || ::fstat(descriptor(), &info) != 0) {
+    throw std::runtime_error(device_.path() + ": this is not a serial port");
   }
-  if (::flock(descriptor_, LOCK_EX | LOCK_NB) != 0) {
-    throw std::runtime_error(path_ + ": the device is already in use");
-  }
-  pty_ = major(info.st_rdev) - UNIX98_PTY_SLAVE_MAJOR < UNIX98_PTY_MAJOR_COUNT;
+  const unsigned driver = major(info.st_rdev);
+  pty_ = driver - UNIX98_PTY_SLAVE_MAJOR < UNIX98_PTY_MAJOR_COUNT;
+  usb_ = driver == acm_major || driver == usb_serial_major;
   set_format(settings);
   set_direction_control(settings.rs485);
   // USB adapters hold received bytes back for up to 16 ms otherwise. Not every driver has this.
-  if (serial_struct serial{}; ::ioctl(descriptor_, TIOCGSERIAL, &serial) == 0) {
+  if (serial_struct serial{}; ::ioctl(descriptor(), TIOCGSERIAL, &serial) == 0) {
     serial.flags |= ASYNC_LOW_LATENCY;
-    ::ioctl(descriptor_, TIOCSSERIAL, &serial);
+    ::ioctl(descriptor(), TIOCSSERIAL, &serial);
   }
-  ::ioctl(descriptor_, TCFLSH, TCIOFLUSH);
+  ::ioctl(descriptor(), TCFLSH, TCIOFLUSH);
+}
+
+SerialPort::~SerialPort() {
+  if (!drained_) {
+    ::ioctl(descriptor(), TCFLSH, TCOFLUSH);
+  }
+  // Even then a driver waits for its hardware, some for the time of 256 characters.
+  if (!pty_) {
+    device_.close_aside();
+  }
+}
+
+void SerialPort::drain() {
+  for (int round = 0; round < 10; ++round) {
+    int pending = 0;
+    drained_ = ::ioctl(descriptor(), TIOCOUTQ, &pending) == 0 && pending == 0;
+    if (pending == 0) {
+      return;
+    }
+    ::usleep(200);
+  }
 }
 
 void SerialPort::set_format(const SerialSettings& settings) {
@@ -62,20 +70,32 @@ void SerialPort::set_format(const SerialSettings& settings) {
   // With no minimum, a read could not tell an idle line from a device that has gone.
   format.c_cc[VMIN] = 1;
   format.c_ispeed = format.c_ospeed = settings.baud;
-  const bool set = ::ioctl(descriptor_, TCSETS2, &format) == 0;
+  const bool set = ::ioctl(descriptor(), TCSETS2, &format) == 0;
   // qemu-user has only the older call, which is all that a pty needs.
-  if (!set && errno == ENOSYS && pty_ && ::ioctl(descriptor_, TCSETS, &format) == 0) {
+  if (!set && errno == ENOSYS && pty_ && ::ioctl(descriptor(), TCSETS, &format) == 0) {
     return;
   }
-  if (!set || ::ioctl(descriptor_, TCGETS2, &format) != 0) {
-    fail("cannot set " + std::to_string(settings.baud) + " bit/s");
+  if (!set || ::ioctl(descriptor(), TCGETS2, &format) != 0) {
+    device_.fail("cannot set " + std::to_string(settings.baud) + " bit/s");
   }
-  if (std::llabs(std::int64_t{format.c_ospeed} - settings.baud) * 50 > settings.baud) {
-    throw std::runtime_error(path_ + ": the port makes " + std::to_string(format.c_ospeed) +
-                             " bit/s when asked for " + std::to_string(settings.baud));
+  check_rate(settings.baud, format.c_ospeed);
+  // The driver of the 8250 family claims any rate, and takes the nearest divisor of its base rate.
+  // Some USB adapters pass themselves off as such a UART.
+  if (serial_struct uart{}; !usb_ && ::ioctl(descriptor(), TIOCGSERIAL, &uart) == 0 &&
+                            uart.type >= PORT_8250 && uart.type <= PORT_MAX &&
+                            std::cmp_greater_equal(uart.baud_base, settings.baud)) {
+    const auto base = static_cast<unsigned>(uart.baud_base);
+    check_rate(settings.baud, base / ((base + settings.baud / 2) / settings.baud));
   }
   if (parity && (format.c_cflag & PARENB) == 0) {
-    throw std::runtime_error(path_ + ": the port cannot do even parity");
+    throw std::runtime_error(device_.path() + ": the port cannot do even parity");
+  }
+}
+
+void SerialPort::check_rate(unsigned wanted, unsigned made) const {
+  if (std::llabs(std::int64_t{made} - wanted) * 50 > wanted) {
+    throw std::runtime_error(device_.path() + ": the port makes " + std::to_string(made) +
+                             " bit/s when asked for " + std::to_string(wanted));
   }
 }
 
@@ -83,36 +103,43 @@ void SerialPort::set_direction_control(Rs485 mode) {
   if (mode == Rs485::leave_alone) {
     return;
   }
+  const bool high = mode == Rs485::rts_high_to_send;
+  const unsigned wanted =
+      SER_RS485_ENABLED | (high ? SER_RS485_RTS_ON_SEND : SER_RS485_RTS_AFTER_SEND);
   serial_rs485 control{};
-  control.flags = SER_RS485_ENABLED | (mode == Rs485::rts_high_to_send ? SER_RS485_RTS_ON_SEND
-                                                                       : SER_RS485_RTS_AFTER_SEND);
-  if (::ioctl(descriptor_, TIOCSRS485, &control) != 0) {
-    fail("its driver cannot switch an RS-485 transceiver with RTS");
+  control.flags = wanted;
+  if (::ioctl(descriptor(), TIOCSRS485, &control) != 0 ||
+      ::ioctl(descriptor(), TIOCGRS485, &control) != 0) {
+    device_.fail("its driver cannot switch an RS-485 transceiver with RTS");
+  }
+  // A driver drops what it cannot do. With the wrong level, the transceiver would block the bus.
+  if ((control.flags & (SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND)) !=
+      wanted) {
+    control = {};
+    ::ioctl(descriptor(), TIOCSRS485, &control);
+    throw std::runtime_error(device_.path() +
+                             ": its driver cannot switch an RS-485 transceiver with RTS " +
+                             (high ? "high" : "low") + " to send");
   }
 }
 
 std::size_t SerialPort::read(std::span<std::uint8_t> buffer) {
-  const ssize_t count = ::read(descriptor_, buffer.data(), buffer.size());
+  const ssize_t count = ::read(descriptor(), buffer.data(), buffer.size());
   if (count == 0 && !buffer.empty()) {
-    throw std::runtime_error(path_ + ": the device has gone");
+    throw std::runtime_error(device_.path() + ": the device has gone");
   }
   if (count < 0 && errno != EAGAIN && errno != EINTR) {
-    fail("cannot read");
+    device_.fail("cannot read");
   }
   return count < 0 ? 0 : static_cast<std::size_t>(count);
 }
 
 std::size_t SerialPort::write(std::span<const std::uint8_t> bytes) {
-  const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
+  const ssize_t count = ::write(descriptor(), bytes.data(), bytes.size());
   if (count < 0 && errno != EAGAIN && errno != EINTR) {
-    fail("cannot write");
+    device_.fail("cannot write");
   }
   return count < 0 ? 0 : static_cast<std::size_t>(count);
-}
-
-void SerialPort::fail(const std::string& what) const {
-  const int error = errno;
-  throw std::system_error(error, std::generic_category(), path_ + ": " + what);
 }
 
 }  // namespace asigw::hal

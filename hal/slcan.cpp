@@ -52,6 +52,7 @@ Slcan::~Slcan() {
   try {
     output_ += "C\r";
     write_out();
+    port_.drain();
   } catch (const std::exception&) {
     // An adapter that has gone is off the bus already.
   }

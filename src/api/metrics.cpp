@@ -86,8 +86,17 @@ std::string control_metrics(const gateway::ControlStatus& status) {
                std::chrono::duration<double>(status.max_cycle_time).count());
 }
 
+std::string wait_metrics(const gateway::Gateway& gateway) {
+  std::string text =
+      Metric<>{"waiting", "1 while this part lacks its device, address or card."}.header();
+  for (const gateway::Wait& wait : gateway.waits()) {
+    text += "asigw_waiting{part=" + dump(wait.key()) + (wait.waiting() ? "} 1\n" : "} 0\n");
+  }
+  return text;
+}
+
 std::string all_metrics(gateway::Gateway& gateway) {
-  std::string text = control_metrics(gateway.control().status());
+  std::string text = control_metrics(gateway.control().status()) + wait_metrics(gateway);
   for (const auto& metric : circuit_metrics) {
     text += metric.header();
     for (const gateway::Circuit& circuit : gateway.circuits()) {

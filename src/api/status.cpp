@@ -140,7 +140,16 @@ json signed_values(std::span<const std::uint16_t> values) {
 }
 
 json describe_gateway(const gateway::Gateway& gateway) {
-  return {{"version", base::version().text}, {"hosts", describe_hosts(gateway.connected_hosts())}};
+  json waiting = json::array();
+  for (const gateway::Wait& wait : gateway.waits()) {
+    if (wait.waiting()) {
+      waiting.push_back(
+          {{"part", wait.key()}, {"reason", wait.reason()}, {"seconds", wait.duration()}});
+    }
+  }
+  return {{"version", base::version().text},
+          {"hosts", describe_hosts(gateway.connected_hosts())},
+          {"waiting", waiting}};
 }
 
 void add_status_routes(Router& router, const workshop::Workshop& workshop) {

@@ -67,6 +67,12 @@ void FileSystem::sync_directory(const Path& directory) {
   }
 }
 
+void FileSystem::check_writable(const Path& directory) {
+  if (::access((directory / "").c_str(), W_OK) != 0) {
+    throw_errno("cannot write to " + directory.string());
+  }
+}
+
 void FileSystem::remove(const Path& file) { ::unlink(file.c_str()); }
 
 }  // namespace asigw::base

@@ -23,6 +23,8 @@ class FileSystem {
   virtual void rename(const Path& from, const Path& to);
   /// Makes the renames in a directory last.
   virtual void sync_directory(const Path& directory);
+  /// Writes nothing.
+  virtual void check_writable(const Path& directory);
   /// Never fails.
   virtual void remove(const Path& file);
 };

@@ -1,6 +1,7 @@
 #include "control/child.hpp"
 
 #include <fcntl.h>
+#include <sched.h>
 #include <spawn.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
@@ -111,6 +112,10 @@ class Child final : public Process {
   }
   ~Child() override { reaper_->kill(pid_, unexplained_); }
 
+  void run_on(const cpu_set_t& processors) const {
+    ::sched_setaffinity(pid_, sizeof processors, &processors);
+  }
+
   void send(const wire::Call& call) override {
     ::send(socket_.get(), &call, sizeof call, MSG_DONTWAIT | MSG_NOSIGNAL);
   }
@@ -149,15 +154,20 @@ Launch child_processes(gateway::Runtime& runtime, const Options& options) {
   const std::filesystem::path self = std::filesystem::read_symlink("/proc/self/exe", unknown);
   // Without /proc each launch fails and names this path, and the gateway runs all the same.
   const std::string runner = (unknown ? "/proc/self/exe" : self.parent_path()) / "asigw-control";
-  return
-      [&runtime, runner, memory_mb = options.memory_mb, reaper = std::make_shared<Reaper>(runtime)](
-          const Library& library, std::function<void()> on_answer) {
-        std::vector command = {
-            runner, std::to_string(memory_mb), std::to_string(library.init_function),
-            std::to_string(library.init_array), std::to_string(library.init_array_size)};
-        return std::make_unique<Child>(runtime, reaper, std::move(command), library,
-                                       std::move(on_answer));
-      };
+  // Before the loop is pinned. On its processor alone, a program would wait for it all the time.
+  cpu_set_t processors{};
+  ::sched_getaffinity(0, sizeof processors, &processors);
+  return [&runtime, runner, processors, memory_mb = options.memory_mb,
+          reaper = std::make_shared<Reaper>(runtime)](const Library& library,
+                                                      std::function<void()> on_answer) {
+    std::vector command = {runner, std::to_string(memory_mb), std::to_string(library.init_function),
+                           std::to_string(library.init_array),
+                           std::to_string(library.init_array_size)};
+    auto child =
+        std::make_unique<Child>(runtime, reaper, std::move(command), library, std::move(on_answer));
+    child->run_on(processors);
+    return child;
+  };
 }
 
 }  // namespace asigw::control

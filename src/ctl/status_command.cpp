@@ -80,9 +80,16 @@ json fetch_status(const Context& context) {
   return status;
 }
 
+/// After an upgrade, the daemon that runs may be too old to tell.
+json waits_in(const json& status) { return status.value("waiting", json::array()); }
+
 void print_status(const json& status) {
   for (const json& circuit : status["circuits"]) {
     print_circuit(circuit);
+  }
+  for (const json& wait : waits_in(status)) {
+    std::cout << "Waiting (" << wait["part"].get<std::string>() << ", " << wait["seconds"]
+              << " s): " << wait["reason"].get<std::string>() << '\n';
   }
   for (const json& host : status["hosts"]) {
     std::cout << "Connected: " << host_name(host) << '\n';
@@ -95,8 +102,9 @@ void show_status(Context& context) {
     print_status(status);
   }
   const auto faulty = [](const json& circuit) { return !circuit["faults"].empty(); };
-  context.exit_status =
-      context.flag && std::ranges::any_of(status["circuits"], faulty) ? faults_found : 0;
+  const bool found = std::ranges::any_of(status["circuits"], faulty) ||
+                     (!context.circuit && !waits_in(status).empty());
+  context.exit_status = context.flag && found ? faults_found : 0;
 }
 
 void watch(const Context& context) {

@@ -11,7 +11,7 @@
 #include "gateway/signals.hpp"
 #include "hal/line_driver.hpp"
 #include "http/options.hpp"
-#include "panel/hardware.hpp"
+#include "panel/wiring.hpp"
 #include "sim/cable.hpp"
 #include "store/backup.hpp"
 

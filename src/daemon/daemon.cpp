@@ -8,6 +8,8 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <csignal>
+#include <future>
+#include <thread>
 
 #include "base/version.hpp"
 #include "control/child.hpp"
@@ -16,6 +18,7 @@
 #include "daemon/log.hpp"
 #include "daemon/progress.hpp"
 #include "daemon/rate_limit.hpp"
+#include "daemon/ration.hpp"
 #include "daemon/state_lock.hpp"
 #include "daemon/tools.hpp"
 
@@ -42,6 +45,24 @@ asi::Time steady_now() {
   return std::chrono::duration_cast<asi::Time>(std::chrono::steady_clock::now().time_since_epoch());
 }
 
+asi::Time thread_time() {
+  timespec time{};
+  ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return std::chrono::seconds(time.tv_sec) + asi::Time(time.tv_nsec / 1000);
+}
+
+/// A card that hangs must not hold up the start. It then counts as one that is late.
+std::optional<store::Copies::Content> read_in_time(const store::Copies& mirror) {
+  std::packaged_task read([directory = mirror.directory()] {
+    base::FileSystem files;
+    return store::Copies(files, directory).read();
+  });
+  auto content = read.get_future();
+  std::thread(std::move(read)).detach();
+  return content.wait_for(3s) == std::future_status::ready ? std::optional(content.get())
+                                                           : std::nullopt;
+}
+
 /// Everything that runs, wired together. Members are in the order in which they depend on each
 /// other.
 class Daemon {
@@ -50,7 +71,7 @@ class Daemon {
       : lock_(lock_state_dir(config.state_dir)),
         history_(std::chrono::system_clock::now, log, file_system_, config.state_dir,
                  disk_.offload_from(io_)),
-        files_(file_system_, config.state_dir, config.mirror_dir),
+        files_(file_system_, config.state_dir, config.mirror_dir, read_in_time),
         store_(files_, disk_.offload_from(io_), mirror_.offload_from(io_), events_),
         gateway_(steady_now, store_, events_),
         lines_(runtime_, config.circuits) {
@@ -72,7 +93,9 @@ class Daemon {
     mirror_.finish();
   }
 
-  void run() {
+  void run(const Realtime& realtime) {
+    // The workers are running by now, and stay ordinary threads.
+    realtime.apply(events_);
     signals_.async_wait([this](error_code, int) { shut_down(); });
     if (std::uint64_t interval_us = 0; sd_watchdog_enabled(0, &interval_us) > 0) {
       housekeeping_interval_ = std::min(housekeeping_interval_, asi::Time(interval_us / 4));
@@ -82,10 +105,21 @@ class Daemon {
     gateway_.report(Severity::info, "started",
                     "asigwd " + std::string(base::version().text) + " is ready");
     sd_notify(0, "READY=1");
-    io_.run();
+    if (has_priority()) {
+      run_rationed();
+    } else {
+      io_.run();
+    }
   }
 
  private:
+  void run_rationed() {
+    Ration ration(steady_now(), thread_time, events_);
+    while (io_.run_one() != 0) {
+      std::this_thread::sleep_for(ration.rest(steady_now()));
+    }
+  }
+
   void keep_house() {
     housekeeping_.expires_after(housekeeping_interval_);
     housekeeping_.async_wait([this](error_code) {
@@ -173,9 +207,7 @@ int run(const Config& config) {
   Log log(config.log);
   try {
     Daemon daemon(config, log);
-    // Its workers are running by now, and stay ordinary threads.
-    config.realtime.apply();
-    daemon.run();
+    daemon.run(config.realtime);
     return EX_OK;
   } catch (const std::exception& error) {
     log.report({Severity::error, "fatal", error.what()});

@@ -20,6 +20,9 @@ Lines::Lines(gateway::Runtime& runtime, const std::vector<CircuitConfig>& circui
     line.driver = std::make_unique<hal::LineDriver>(*line.window, channel, config.line_watchdog,
                                                     config.response_time_out);
     line.circuit = &runtime.gateway.add_circuit(*line.driver, config.options);
+    const int number = line.circuit->number();
+    line.wait = &runtime.gateway.add_wait(
+        {"circuit " + std::to_string(number), "line_back", "the line core is there", number});
   }
 }
 
@@ -73,6 +76,12 @@ void Lines::poll_due() {
   for (Line& line : lines_) {
     if (line.due <= now) {
       line.circuit->poll(now);
+      if (const std::string& failure = line.circuit->master().line_failure(); failure.empty()) {
+        line.wait->ends();
+      } else {
+        // The circuit logs it, as the reason for being offline.
+        line.wait->lacks({}, failure);
+      }
       // A model has no interrupt pin, but knows when it would raise one.
       line.due = std::min(now + asi::poll_interval,
                           line.model != nullptr ? line.model->next_interrupt() : asi::never);

@@ -29,6 +29,7 @@ class Lines {
     sim::CoreModel* model = nullptr;  ///< the window, if it is simulated
     std::unique_ptr<hal::LineDriver> driver;
     gateway::Circuit* circuit = nullptr;
+    gateway::Wait* wait = nullptr;
     asi::Time due{};
   };
 

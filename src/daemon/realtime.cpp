@@ -6,21 +6,13 @@
 #include "base/descriptor.hpp"
 
 namespace asigw::daemon {
-namespace {
-
-void must_succeed(int result, const char* what) {
-  if (result != 0) {
-    base::throw_errno(what);
-  }
-}
-
-}  // namespace
 
 Realtime Realtime::read(const base::JsonField& section) {
-  section.allow_keys({"priority", "cpus", "lock_memory"});
+  section.allow_keys({"priority", "cpus", "lock_memory", "required"});
   Realtime settings;
   section.read("priority", settings.priority, 0, max_priority);
   section.read("lock_memory", settings.lock_memory);
+  section.read("required", settings.required);
   if (const auto list = section.find("cpus")) {
     for (const base::JsonField& cpu : list->items(1, CPU_SETSIZE)) {
       settings.cpus.push_back(static_cast<unsigned>(cpu.integer(0, CPU_SETSIZE - 1)));
@@ -29,7 +21,15 @@ Realtime Realtime::read(const base::JsonField& section) {
   return settings;
 }
 
-void Realtime::apply() const {
+void Realtime::apply(store::EventSink& events) const {
+  const auto must_succeed = [&](int result, const char* what) {
+    if (result != 0 && required) {
+      base::throw_errno(what);
+    } else if (result != 0) {
+      events.report({store::Severity::warning, "realtime_unavailable",
+                     std::string(what) + "; running without it, so other work can delay answers"});
+    }
+  };
   if (!cpus.empty()) {
     cpu_set_t set{};
     for (const unsigned cpu : cpus) {
@@ -48,6 +48,11 @@ void Realtime::apply() const {
     must_succeed(sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &parameters),
                  "realtime.priority needs an RLIMIT_RTPRIO of at least as much");
   }
+}
+
+bool has_priority() {
+  const int policy = sched_getscheduler(0) & ~SCHED_RESET_ON_FORK;
+  return policy == SCHED_FIFO || policy == SCHED_RR;
 }
 
 }  // namespace asigw::daemon

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "base/json_field.hpp"
+#include "store/event.hpp"
 
 namespace asigw::daemon {
 
@@ -14,11 +15,16 @@ struct Realtime {
   int priority = 0;  ///< 0 is ordinary scheduling
   std::vector<unsigned> cpus;
   bool lock_memory = false;
+  bool required = true;
 
   static Realtime read(const base::JsonField& section);
   /// For the calling thread. Threads and processes that it starts later do not inherit its
-  /// priority. Throws std::system_error.
-  void apply() const;
+  /// priority. What cannot be had throws a std::system_error if it is required, and is otherwise
+  /// logged.
+  void apply(store::EventSink& events) const;
 };
+
+/// Whether the calling thread has real-time priority, from whatever source.
+bool has_priority();
 
 }  // namespace asigw::daemon

@@ -4,7 +4,7 @@ namespace asigw::daemon {
 
 void Timekeeper::beat(asi::Time now) {
   runtime_.pulse.beat(now);
-  runtime_.gateway.store().poll(now);
+  runtime_.gateway.tend(now);
   alarm_.ring_by(runtime_.gateway.next_deadline());
 }
 

@@ -4,6 +4,7 @@
 #include "api/status.hpp"
 #include "daemon/panel_routes.hpp"
 #include "http/server.hpp"
+#include "panel/hardware.hpp"
 
 namespace asigw::daemon {
 namespace {
@@ -41,9 +42,13 @@ Tools::Tools(gateway::Runtime& runtime, const Config& config, const store::Histo
       offer_demo_password();
     }
   }
-  if (config.panel) {
-    parts_.push_back(
-        panel::connect_hardware(runtime, panel_, *config.panel, worker_.offload_from(runtime.io)));
+  if (config.panel && config.panel->gpio_chip) {
+    parts_.push_back(panel::connect_gpio(runtime, panel_, *config.panel,
+                                         gpio_worker_.emplace().offload_from(runtime.io)));
+  }
+  if (config.panel && config.panel->lcd) {
+    parts_.push_back(panel::connect_display(runtime, panel_, *config.panel->lcd,
+                                            worker_.offload_from(runtime.io)));
   }
   tick();
 }

@@ -29,6 +29,7 @@ class Tools final : public FrontEnd {
   api::LiveStream live_;
   /// For password hashes and the display, neither of which may hold up a store.
   Worker worker_;
+  std::optional<Worker> gpio_worker_;
   api::Access access_;
   net::Alarm alarm_;
   std::vector<std::unique_ptr<FrontEnd>> parts_;

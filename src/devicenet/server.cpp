@@ -5,12 +5,12 @@
 #include "hal/socket_can.hpp"
 #include "net/alarm.hpp"
 #include "net/inlet.hpp"
+#include "net/keeper.hpp"
 #include "net/watch.hpp"
 
 namespace asigw::devicenet {
 namespace {
 
-constexpr asi::Time reopen_interval = std::chrono::milliseconds(500);
 /// A full CAN queue cannot be waited for. This is about one frame at the lowest rate.
 constexpr asi::Time flush_interval = std::chrono::milliseconds(1);
 /// After this many, the rest of the loop gets its turn.
@@ -24,13 +24,20 @@ class Server final : public FrontEnd, private hal::CanListener {
         node_(
             runtime.gateway, options, [this](const CanFrame& frame) { send(frame); },
             [this] { alarm_.ring_by(runtime_.gateway.now()); }),
-        alarm_(runtime, [this] { serve(); }) {
+        alarm_(runtime, [this] { serve(); }),
+        keeper_(runtime,
+                {.part = {"devicenet", "can_link_back", "DeviceNet has its link"},
+                 .lost_event = "can_link_failed",
+                 .lost_text = "DeviceNet has no link, and keeps trying: ",
+                 .open = [this] { open(); },
+                 .close = [this] { close("was cut off, because the CAN link has failed"); }}) {
+    keeper_.start();
     serve();
   }
 
   void stop() override {
     close("was cut off, because the gateway is stopping");
-    stopped_ = true;
+    keeper_.stop();
     alarm_.cancel();
   }
 
@@ -69,6 +76,7 @@ class Server final : public FrontEnd, private hal::CanListener {
     }
     watch_.emplace(runtime_, link_->descriptor(), [this] { serve(); });
     status_ = {.state = LinkState::opening};
+    alarm_.ring_by(runtime_.gateway.now());
   }
 
   /// The node is on the link for as long as that is not opening.
@@ -76,7 +84,7 @@ class Server final : public FrontEnd, private hal::CanListener {
     const hal::CanLink::Status before = std::exchange(status_, link_->tend(runtime_.gateway.now()));
     if (status_.state == LinkState::opening) {
       if (!status_.refusal.empty() && status_.refusal != before.refusal) {
-        report_failure(node_.network.device + ": " + std::string(status_.refusal));
+        keeper_.still_lacks(node_.network.device + ": " + std::string(status_.refusal));
       }
       if (before.state != LinkState::opening) {
         node_.link_down("was cut off, because the CAN adapter has to be opened again");
@@ -88,17 +96,10 @@ class Server final : public FrontEnd, private hal::CanListener {
     }
     node_.doubt_link(status_.state == LinkState::assumed);
     if (before.state == LinkState::opening) {
-      failure_.clear();
+      keeper_.works();
       node_.link_up();
     } else if (status_.repetitions != before.repetitions) {
       node_.check_again();
-    }
-  }
-
-  void report_failure(const std::string& failure) {
-    if (std::exchange(failure_, failure) != failure) {
-      runtime_.gateway.report(store::Severity::error, "can_link_failed",
-                              "DeviceNet has no link, and keeps trying: " + failure);
     }
   }
 
@@ -106,8 +107,9 @@ class Server final : public FrontEnd, private hal::CanListener {
     watch_.reset();
     link_.reset();
     node_.link_down(why);
-    const bool for_good = node_.phase() == Node::Phase::held_off;
-    open_at_ = for_good ? asi::never : runtime_.gateway.now() + reopen_interval;
+    if (node_.phase() == Node::Phase::held_off) {
+      keeper_.stop();
+    }
   }
 
   void send(const CanFrame& frame) {
@@ -118,43 +120,29 @@ class Server final : public FrontEnd, private hal::CanListener {
   }
 
   void serve() {
-    if (stopped_) {
-      return;
-    }
-    bool flushed = true;
-    try {
-      if (!link_ && open_at_ <= runtime_.gateway.now()) {
-        open();
+    keeper_.use([this] {
+      // First, so that a poll that has been waiting for us is not taken for silence.
+      node_.run(receive());
+      if (node_.phase() == Node::Phase::held_off ||
+          (node_.phase() == Node::Phase::no_link && status_.state != LinkState::opening)) {
+        keeper_.renew();
+        close("has lost its bus");
+        return;
       }
-      if (link_) {
-        // First, so that a poll that has been waiting for us is not taken for silence.
-        node_.run(receive());
-        if (node_.phase() == Node::Phase::held_off ||
-            (node_.phase() == Node::Phase::no_link && status_.state != LinkState::opening)) {
-          close("has lost its bus");
-        } else {
-          follow_link();
-          flushed = link_->flush();
-        }
-      }
-    } catch (const std::runtime_error& error) {
-      report_failure(error.what());
-      close("was cut off, because the CAN link has failed");
-    }
-    alarm_.ring_by(std::min(link_ ? std::min(node_.next_deadline(), status_.deadline) : open_at_,
-                            flushed ? asi::never : runtime_.gateway.now() + flush_interval));
+      follow_link();
+      const asi::Time flush = link_->flush() ? asi::never : runtime_.gateway.now() + flush_interval;
+      alarm_.ring_by(std::min({node_.next_deadline(), status_.deadline, flush}));
+    });
   }
 
   gateway::Runtime& runtime_;
   Node node_;
   net::Alarm alarm_;
+  net::Keeper keeper_;
   std::unique_ptr<hal::CanLink> link_;
   hal::CanLink::Status status_;
   std::optional<net::Watch> watch_;
   net::Inlet inlet_;
-  asi::Time open_at_{};
-  std::string failure_;  ///< the last that was logged
-  bool stopped_ = false;
 };
 
 }  // namespace

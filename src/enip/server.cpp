@@ -31,7 +31,8 @@ class Server final : public FrontEnd {
         alarm_(runtime, [this] { serve_io(); }),
         io_socket_(address_, options.io_port),
         io_watch_(runtime, io_socket_.descriptor(), [this] { serve_io(); }),
-        tcp_(runtime, {.name = "EtherNet/IP",
+        tcp_(runtime, {.key = "ethernet_ip",
+                       .name = "EtherNet/IP",
                        .listen = options.listen,
                        .max_connections = options.max_clients,
                        .open =
@@ -45,13 +46,7 @@ class Server final : public FrontEnd {
                        .prepare = [this](int socket) { mark(socket); }}) {
     adapter_.network.listen.port = tcp_.port();
     ports_.emplace_back(*this, runtime, address_);
-    // A socket with an address of its own hears no broadcasts.
-    const Interface interface = address_ != 0 ? probe_interface(address_) : Interface{};
-    if (interface.broadcast != 0) {
-      interface_ = interface.index;
-      ports_.emplace_back(*this, runtime, interface.broadcast);
-      ports_.emplace_back(*this, runtime, INADDR_BROADCAST);
-    }
+    tcp_.announce([this, &runtime] { hear_broadcasts(runtime); });
   }
 
   void stop() override {
@@ -72,6 +67,18 @@ class Server final : public FrontEnd {
     UdpSocket socket;
     net::Watch watch;
   };
+
+  /// A socket with an address of its own hears none. The address may be on another interface or in
+  /// another network each time that it comes.
+  void hear_broadcasts(gateway::Runtime& runtime) {
+    ports_.erase(std::next(ports_.begin()), ports_.end());
+    const Interface interface = address_ != 0 ? probe_interface(address_) : Interface{};
+    interface_ = interface.broadcast != 0 ? interface.index : 0;
+    if (interface.broadcast != 0) {
+      ports_.emplace_back(*this, runtime, interface.broadcast);
+      ports_.emplace_back(*this, runtime, INADDR_BROADCAST);
+    }
+  }
 
   void set_alarm() { alarm_.ring_by(adapter_.next_deadline()); }
 

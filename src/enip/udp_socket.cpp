@@ -5,6 +5,8 @@
 
 #include <cstring>
 
+#include "net/own_address.hpp"
+
 namespace asigw::enip {
 namespace {
 
@@ -46,6 +48,7 @@ UdpSocket::UdpSocket(Ipv4 address, std::uint16_t port)
   const sockaddr_in where{AF_INET, htons(port), {htonl(address)}};
   if (!socket_ || !set(SOL_SOCKET, SO_REUSEADDR, 1) || !set(IPPROTO_IP, IP_PKTINFO, 1) ||
       !set(IPPROTO_IP, IP_MULTICAST_ALL, 0) || !set(SOL_SOCKET, SO_TIMESTAMP, 1) ||
+      !net::bind_freely(socket_.get()) ||
       ::bind(socket_.get(), reinterpret_cast<const sockaddr*>(&where), sizeof where) != 0) {
     base::throw_errno("EtherNet/IP cannot listen on UDP " + dotted(address) + ":" +
                       std::to_string(port));

@@ -32,8 +32,13 @@ asi::Time Gateway::poll() {
   for (Circuit& circuit : circuits_) {
     circuit.poll(polled_at_);
   }
-  store_.poll(polled_at_);
+  tend(polled_at_);
   return polled_at_;
+}
+
+void Gateway::tend(asi::Time now) {
+  store_.poll(now);
+  card_.poll(now);
 }
 
 void Gateway::expire(asi::Time heard_until) {
@@ -102,6 +107,7 @@ bool Gateway::is_owner(const HostId& host) const {
 }
 
 void Gateway::shut_down() {
+  card_.stop();
   for (Circuit& circuit : circuits_) {
     circuit.shut_down();
   }

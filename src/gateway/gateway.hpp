@@ -9,6 +9,8 @@
 #include "asi/time.hpp"
 #include "gateway/circuit.hpp"
 #include "gateway/control.hpp"
+#include "gateway/mirror_card.hpp"
+#include "gateway/wait.hpp"
 
 namespace asigw::gateway {
 
@@ -72,6 +74,8 @@ class Gateway {
   /// The same, for a front end under load: it does nothing within half a transaction of the last
   /// poll.
   asi::Time refresh();
+  /// The part of `poll` that is not about circuits.
+  void tend(asi::Time now);
   /// Ends the leases whose time was up at `heard_until`. What had arrived by then has been read.
   void expire(asi::Time heard_until);
   /// No lease lapses before this.
@@ -86,6 +90,10 @@ class Gateway {
               const Circuit* circuit = nullptr);
   /// A completion that logs a failure as "<host> could not <action>: <why>". `action` is a literal.
   asi::Completion log_failure(const Circuit* circuit, const HostId& host, std::string_view action);
+
+  /// It lasts as long as the gateway.
+  Wait& add_wait(Wait::Part part) { return waits_.emplace_back(std::move(part), clock_, events_); }
+  const std::deque<Wait>& waits() const { return waits_; }
 
   /// `host` counts as connected for as long as the token lives.
   std::shared_ptr<const HostId> announce(const HostId& host);
@@ -108,6 +116,8 @@ class Gateway {
   std::deque<Circuit> circuits_;
   SharedState shared_;
   Control control_{clock_, store_, events_, shared_.flag_memory};
+  std::deque<Wait> waits_;
+  MirrorCard card_{*this};
   std::shared_ptr<store::Store::Listener> listener_;
   std::vector<std::weak_ptr<const HostId>> announced_;
   asi::Time polled_at_ = asi::Time::min();

@@ -11,12 +11,15 @@ class Server final : public FrontEnd {
  public:
   Server(gateway::Runtime& runtime, const Options& options)
       : service_(runtime.gateway, options),
-        tcp_(runtime, {.name = "Modbus TCP",
+        tcp_(runtime, {.key = "modbus",
+                       .name = "Modbus TCP",
                        .listen = options.listen,
                        .max_connections = options.max_clients,
                        .open = [this](const net::Peer& peer, std::function<void()> wake) {
                          return std::make_unique<Session>(service_, peer.remote, std::move(wake));
-                       }}) {}
+                       }}) {
+    tcp_.announce();
+  }
 
   void stop() override { tcp_.stop(); }
 

@@ -4,7 +4,6 @@
 #include "net/tcp_server.hpp"
 
 #include <netinet/tcp.h>
-#include <sched.h>
 #include <sys/epoll.h>
 
 #include <boost/asio/io_context.hpp>
@@ -15,6 +14,7 @@
 
 #include "net/alarm.hpp"
 #include "net/connection.hpp"
+#include "net/own_address.hpp"
 #include "net/plain_name.hpp"
 #include "net/watch.hpp"
 
@@ -28,11 +28,6 @@ using store::Severity;
 
 /// After this long, the rest of the loop gets its turn.
 constexpr asi::Time turn_time{150};
-/// Going to sleep and waking takes longer than serving a request. So after a streak of requests
-/// that each came this soon after an answer, we stay awake as long for the next. A PLC that
-/// scans every millisecond never causes that.
-constexpr asi::Time linger_time{200};
-constexpr int linger_streak = 8;
 /// Out of descriptors or memory, accepting again at once would spin.
 constexpr asi::Time accept_pause = std::chrono::milliseconds(100);
 
@@ -57,30 +52,33 @@ class TcpServer::Sockets {
         pulse_(runtime.pulse),
         protocol_(std::move(protocol)),
         acceptor_(runtime.io),
+        address_(runtime, protocol_.key, protocol_.name, listen()),
         accept_again_(runtime, [this] { accept(); }),
         set_(runtime.io, ::epoll_create1(EPOLL_CLOEXEC)) {
-    listen();
     accept();
     await_events();
   }
 
+  OwnAddress& address() { return address_; }
   std::uint16_t port() const { return protocol_.listen.port; }
 
   void stop() {
     error_code ignored;
     acceptor_.close(ignored);
+    address_.stop();
     accept_again_.cancel();
     connections_.clear();
     set_.close(ignored);
   }
 
  private:
-  void listen() {
+  const base::Endpoint& listen() {
     base::Endpoint& where = protocol_.listen;
     try {
       const tcp::endpoint endpoint(asio::ip::make_address(where.address), where.port);
       acceptor_.open(endpoint.protocol());
       acceptor_.set_option(tcp::acceptor::reuse_address(true));
+      bind_freely(acceptor_.native_handle());
       acceptor_.bind(endpoint);
       acceptor_.listen();
     } catch (const boost::system::system_error& error) {
@@ -88,8 +86,7 @@ class TcpServer::Sockets {
                                error.code().message());
     }
     where.port = acceptor_.local_endpoint().port();
-    gateway_.report(Severity::info, "listening",
-                    protocol_.name + " is listening on " + where.to_string());
+    return where;
   }
 
   void accept() {
@@ -188,35 +185,20 @@ class TcpServer::Sockets {
       return;
     }
     asi::Time now = gateway_.now();
-    for (const asi::Time end = now + turn_time; now < end && (serve_ready(now) || lingers(now));) {
+    for (const asi::Time end = now + turn_time; now < end && serve_ready(now);) {
       now = gateway_.now();
     }
     served();
-    if (lingers(now)) {
-      asio::post(set_.get_executor(), [this] { take_turn(); });
-    } else {
-      await_events();
-    }
+    await_events();
   }
 
   bool serve_ready(asi::Time now) {
     std::array<epoll_event, 32> events;
     const int count = ::epoll_wait(set_.native_handle(), events.data(), events.size(), 0);
-    if (count <= 0) {
-      if (lingers(now)) {
-        // The peer may be waiting for this very processor.
-        ::sched_yield();
-      }
-      return false;
+    if (count > 0) {
+      serve(std::span(events).first(count), now);
     }
-    streak_ = now - last_served_ < linger_time ? std::min(streak_ + 1, linger_streak) : 0;
-    serve(std::span(events).first(count), now);
-    last_served_ = gateway_.now();
-    return true;
-  }
-
-  bool lingers(asi::Time now) const {
-    return streak_ == linger_streak && now - last_served_ < linger_time;
+    return count > 0;
   }
 
   /// Step by step for all, because a system call leaves the processor's caches cold.
@@ -246,13 +228,12 @@ class TcpServer::Sockets {
   const gateway::Pulse& pulse_;
   Protocol protocol_;
   tcp::acceptor acceptor_;
+  OwnAddress address_;
   Inlet listener_;
   tcp::endpoint remote_;
   Alarm accept_again_;
   asio::posix::stream_descriptor set_;
   std::list<Connection> connections_;
-  asi::Time last_served_{};
-  int streak_ = 0;
   std::uint64_t last_id_ = 0;
 };
 
@@ -260,6 +241,10 @@ TcpServer::TcpServer(gateway::Runtime& runtime, Protocol protocol)
     : sockets_(std::make_unique<Sockets>(runtime, std::move(protocol))) {}
 
 TcpServer::~TcpServer() = default;
+
+void TcpServer::announce(std::function<void()> on_arrival) {
+  sockets_->address().start(std::move(on_arrival));
+}
 
 std::uint16_t TcpServer::port() const { return sockets_->port(); }
 

@@ -20,6 +20,7 @@ struct Peer {
 class TcpServer {
  public:
   struct Protocol {
+    std::string key;   ///< of its section in the configuration
     std::string name;  ///< for the log, such as "Modbus TCP"
     base::Endpoint listen;
     std::size_t max_connections = 0;
@@ -31,10 +32,12 @@ class TcpServer {
     std::function<void(int socket)> prepare;
   };
 
-  /// Throws if it cannot listen.
+  /// Throws if it cannot listen. An address that the machine does not have yet is no failure.
   TcpServer(gateway::Runtime& runtime, Protocol protocol);
   ~TcpServer();
 
+  /// Logs that it listens, or that it waits for its address. See `OwnAddress::start`.
+  void announce(std::function<void()> on_arrival = {});
   std::uint16_t port() const;
   /// Stops listening, and closes every connection.
   void stop();

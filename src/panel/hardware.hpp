@@ -1,27 +1,13 @@
 #pragma once
 
-#include <filesystem>
-#include <map>
-#include <optional>
-
 #include "base/offload.hpp"
 #include "gateway/runtime.hpp"
 #include "panel/panel.hpp"
+#include "panel/wiring.hpp"
 
 namespace asigw::panel {
 
-/// The "panel" section: what of the panel is wired, and to where.
-struct Wiring {
-  std::optional<std::filesystem::path> gpio_chip;
-  /// Line offsets, by position in `led_names` and `button_names`.
-  std::map<std::size_t, unsigned> leds;
-  std::map<std::size_t, unsigned> buttons;
-  bool leds_active_low = false;
-  bool buttons_active_low = true;
-  std::optional<std::filesystem::path> lcd;
-
-  static Wiring read(const base::JsonField& section);
-};
+inline constexpr asi::Time refresh_time = std::chrono::milliseconds(100);
 
 /// A contact's level, once it has kept still for a moment.
 class Debouncer {
@@ -40,9 +26,12 @@ class Debouncer {
   asi::Time settles_at_ = asi::never;
 };
 
-/// Connects the panel to its LEDs, buttons and display. The display is slow, and is written through
-/// `offload`. A part that fails is logged, and the gateway carries on without it.
-std::unique_ptr<FrontEnd> connect_hardware(gateway::Runtime& runtime, Panel& panel,
-                                           const Wiring& wiring, base::Offload offload);
+/// These connect the panel to its LEDs and buttons, and to its display. Both can be slow, and are
+/// worked through `offload`. One that is missing or fails is waited for.
+std::unique_ptr<FrontEnd> connect_gpio(gateway::Runtime& runtime, Panel& panel, Wiring wiring,
+                                       base::Offload offload);
+std::unique_ptr<FrontEnd> connect_display(gateway::Runtime& runtime, const Panel& panel,
+                                          const std::filesystem::path& device,
+                                          base::Offload offload);
 
 }  // namespace asigw::panel

@@ -15,6 +15,8 @@ class Panel {
 
   /// `remote` names who pressed, if it was not at the device. A button is debounced already.
   void set_button(Button button, bool down, const std::optional<std::string>& remote = {});
+  /// The buttons can no longer be read. Those that were down do nothing more.
+  void forget_presses() { keys_ = {}; }
   /// Finds long presses, and time-outs. Call it every 100 ms.
   void poll(asi::Time now);
   View view() const;

@@ -1,12 +1,12 @@
 #include "profibus/server.hpp"
 
-#include <boost/asio/io_context.hpp>
-#include <boost/asio/posix/stream_descriptor.hpp>
-
+#include "hal/absent.hpp"
 #include "hal/mapped_chip_bus.hpp"
 #include "hal/spi_chip_bus.hpp"
 #include "net/alarm.hpp"
 #include "net/inlet.hpp"
+#include "net/keeper.hpp"
+#include "net/watch.hpp"
 #include "profibus/chip_link.hpp"
 #include "profibus/uart/link.hpp"
 
@@ -20,18 +20,26 @@ class Shell : public FrontEnd {
  public:
   void stop() final {
     stopped_ = true;
+    keeper_.stop();
     alarm_.cancel();
     close("lost the station, which is shutting down");
   }
 
  protected:
   Shell(gateway::Runtime& runtime, const Options& options)
-      : app_(runtime.gateway, options), alarm_(runtime, [this] { run(); }) {}
+      : app_(runtime.gateway, options),
+        alarm_(runtime, [this] { run(); }),
+        keeper_(runtime, {.part = {"profibus", "profibus_link_back", "PROFIBUS has its device"},
+                          .lost_event = "profibus_link_failed",
+                          .lost_text = "PROFIBUS is down, and keeps trying: ",
+                          .open = [this] { connect(); },
+                          .close = [this] { close("lost the station, whose link has failed"); },
+                          // A chip that is not there can take half a second to show that.
+                          .check = [this] { found_device(); }}) {}
 
-  /// The first attempt: its failure ends the daemon.
   void start() {
     try {
-      connect();
+      keeper_.start<hal::Absent>();
     } catch (const std::runtime_error& error) {
       throw std::runtime_error(std::string("PROFIBUS cannot start: ") + error.what());
     }
@@ -43,24 +51,11 @@ class Shell : public FrontEnd {
       return;
     }
     const Time now = app_.gateway().refresh();
-    try {
-      if (retry_at_ && now >= *retry_at_) {
-        connect();
-      }
-      if (!retry_at_) {
-        alarm_.ring_by(serve(now));
-        return;
-      }
-    } catch (const std::runtime_error& error) {
-      if (std::exchange(failure_, error.what()) != error.what()) {
-        app_.gateway().report(Severity::error, "profibus_link_failed",
-                              "PROFIBUS is down, and is tried again every second: " + failure_);
-      }
-      close("lost the station, whose link has failed");
-      retry_at_ = now + std::chrono::seconds(1);
+    keeper_.use([&] { alarm_.ring_by(serve(now)); });
+    if (!keeper_.is_open()) {
+      app_.poll(now, true);
+      alarm_.ring_by(now + asi::poll_interval);
     }
-    app_.poll(now, true);
-    alarm_.ring_by(now + asi::poll_interval);
   }
 
   /// These two throw a std::runtime_error if the device fails. `serve` says when it is next due.
@@ -68,39 +63,38 @@ class Shell : public FrontEnd {
   virtual Time serve(Time now) = 0;
   virtual void close(std::string_view why) = 0;
 
+  void found_device() { keeper_.works(); }
+
   Application app_;
 
  private:
   void connect() {
     open();
-    retry_at_.reset();
-    failure_.clear();
     app_.gateway().report(Severity::info, "listening",
                           "PROFIBUS station " + std::to_string(app_.address().value()) +
                               " is listening on " + app_.options().device);
   }
 
   net::Alarm alarm_;
-  std::optional<Time> retry_at_;
-  std::string failure_;
+  net::Keeper keeper_;
   bool stopped_ = false;
 };
 
 class UartShell final : public Shell {
  public:
   UartShell(gateway::Runtime& runtime, const Options& options)
-      : Shell(runtime, options), pulse_(runtime.pulse), link_(app_), readable_(runtime.io) {
+      : Shell(runtime, options), runtime_(runtime), link_(app_) {
     start();
   }
-  ~UartShell() override { close_port(); }
 
  private:
   void open() override {
     const Options& options = app_.options();
     port_ = std::make_unique<hal::SerialPort>(
         options.device, hal::SerialSettings{options.baud, hal::Parity::even, options.rs485});
-    readable_.assign(port_->descriptor());
+    watch_.emplace(runtime_, port_->descriptor(), [this] { run(); });
     inlet_ = net::Inlet(app_.gateway().now());
+    found_device();
   }
 
   Time serve(Time now) override {
@@ -113,44 +107,27 @@ class UartShell final : public Shell {
         inlet_.emptied(now);
         break;
       }
-      link_.receive(std::span(bytes).first(count), inlet_.look(pulse_, app_.gateway().now()));
+      link_.receive(std::span(bytes).first(count),
+                    inlet_.look(runtime_.pulse, app_.gateway().now()));
     }
     if (const ConstByteSpan answer = link_.poll(now); !answer.empty()) {
       // What does not fit is lost like any damaged frame, and the master asks again.
       port_->write(answer);
     }
-    await_bytes();
     return link_.next_deadline(now);
-  }
-
-  void await_bytes() {
-    if (!std::exchange(awaiting_, true)) {
-      readable_.async_wait(boost::asio::posix::descriptor_base::wait_read,
-                           [this](boost::system::error_code cancelled) {
-                             awaiting_ = false;
-                             if (!cancelled) {
-                               run();
-                             }
-                           });
-    }
   }
 
   void close(std::string_view why) override {
     link_.reset(why);
-    close_port();
-  }
-
-  void close_port() {
-    readable_.release();
+    watch_.reset();
     port_.reset();
   }
 
-  const gateway::Pulse& pulse_;
+  gateway::Runtime& runtime_;
   net::Inlet inlet_;
   UartLink link_;
   std::unique_ptr<hal::SerialPort> port_;
-  boost::asio::posix::stream_descriptor readable_;
-  bool awaiting_ = false;
+  std::optional<net::Watch> watch_;
 };
 
 class ChipShell final : public Shell {

@@ -1,4 +1,5 @@
 asigw_module(store
-  SOURCES asi_json.cpp history.cpp mirror.cpp settings_files.cpp settings_format.cpp store.cpp
+  SOURCES asi_json.cpp copies.cpp history.cpp mirror.cpp mirror_files.cpp
+    settings_files.cpp settings_format.cpp store.cpp
   USES asigw_asi asigw_base
   PRIVATE Boost::headers)

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <functional>
-#include <optional>
+#include <memory>
 
+#include "asi/time.hpp"
 #include "base/offload.hpp"
-#include "store/settings_files.hpp"
+#include "store/hang.hpp"
+#include "store/mirror_files.hpp"
 
 namespace asigw::store {
 
@@ -12,32 +14,32 @@ namespace asigw::store {
 class Mirror {
  public:
   /// `on_copied` is called when it has caught up, or has failed to.
-  Mirror(const SettingsFiles& files, base::Offload offload, EventSink& events,
-         std::function<void()> on_copied)
-      : files_(files),
-        offload_(std::move(offload)),
-        events_(events),
-        on_copied_(std::move(on_copied)) {}
+  Mirror(MirrorFiles& files, const SettingsRecord& record, base::Offload offload,
+         std::function<void()> on_copied);
 
-  /// Of the records that come while a copy is under way, only the last is written.
+  /// Of the records that come while the worker is busy, only the last is written.
   void copy(const SettingsRecord& record);
-  bool busy() const { return busy_; }
-  /// Goes up whenever a copy ends.
-  std::uint64_t copies() const { return copies_; }
+  /// Has the card looked at again, unless the worker is busy.
+  void look();
+  /// A record that `copy` was given is still on its way.
+  bool behind() const { return tended_ != record_; }
+
+  const MirrorState& state() const { return state_; }
+  /// Goes up whenever the worker has been at it.
+  std::uint64_t looks() const { return jobs_; }
+  bool hangs(asi::Time now) { return hang_.lasts(busy_, jobs_, now); }
+  std::string directory() const { return files_.copies().directory(); }
 
  private:
-  void copied();
-
-  const SettingsFiles& files_;
+  MirrorFiles& files_;
   base::Offload offload_;
-  EventSink& events_;
   std::function<void()> on_copied_;
+  std::shared_ptr<const SettingsRecord> record_;
+  std::shared_ptr<const SettingsRecord> tended_;
+  MirrorState state_;
   bool busy_ = false;
-  std::uint64_t copies_ = 0;
-  std::optional<SettingsRecord> next_;
-  // While a copy runs, these belong to the worker.
-  SettingsRecord record_;
-  StorageReport report_;
+  std::uint64_t jobs_ = 0;
+  Hang hang_;
 };
 
 }  // namespace asigw::store

@@ -7,24 +7,21 @@ namespace asigw::store {
 namespace {
 
 constexpr std::size_t max_waiting_updates = 256;
-constexpr asi::Time hang_time = std::chrono::seconds(3);
 
 }  // namespace
 
 Store::Store(SettingsFiles& files, base::Offload offload, base::Offload mirror_offload,
              EventSink& events)
-    : files_(files),
-      offload_(std::move(offload)),
-      events_(events),
-      mirror_(files, std::move(mirror_offload), events, [this] { end_mirror_wait(); }) {
+    : files_(files), offload_(std::move(offload)), events_(events) {
   StorageReport report = files_.load();
   for (Event& event : report.events) {
     events_.report(std::move(event));
   }
   failure_ = std::move(report.failure);
   settings_ = files_.settings();
-  if (files_.mirror_outdated()) {
-    mirror_.copy(files_.record());
+  if (MirrorFiles* const mirror = files_.mirror()) {
+    mirror_.emplace(*mirror, files_.record(), std::move(mirror_offload),
+                    [this] { end_mirror_wait(); });
   }
   if (!failure_.empty()) {
     // Nothing may take an unknown projection for configuration mode.
@@ -90,6 +87,19 @@ void Store::replace(std::function<void(Settings&)> edit, asi::Completion done) {
   enqueue({checked, std::move(done), true});
 }
 
+void Store::adopt(SettingsRecord record, std::function<asi::Outcome(const Settings&)> check,
+                  asi::Completion done) {
+  const auto adopted = std::make_shared<const SettingsRecord>(std::move(record));
+  const auto edit = [adopted, check = std::move(check)](Settings& settings) {
+    asi::Outcome outcome = check(settings);
+    if (outcome.ok()) {
+      settings = adopted->settings;
+    }
+    return outcome;
+  };
+  enqueue({edit, std::move(done), true, adopted});
+}
+
 void Store::set_value(std::string name, std::uint32_t value, std::uint32_t fallback,
                       asi::Completion done) {
   update(
@@ -104,17 +114,20 @@ void Store::advance() {
   while (!busy_ && !updates_.empty()) {
     busy_ = true;
     const bool mending = !failure_.empty() && updates_.front().mends;
+    const auto adopted = updates_.front().adopted;
     draft_ = settings_;
     const asi::Outcome outcome = failure_.empty() || mending
                                      ? updates_.front().edit(draft_)
                                      : asi::Outcome::refusal("the stored settings are unusable");
-    if (!outcome.ok() || (draft_ == settings_ && !mending)) {
+    if (!outcome.ok() || (draft_ == settings_ && !mending && !adopted)) {
       if (outcome.ok() && updates_.front().mends) {
         announce();
       }
       complete(outcome);
     } else {
-      offload_([this] { report_ = files_.save(draft_); }, [this] { saved(); });
+      offload_(
+          [this, adopted] { report_ = adopted ? files_.adopt(*adopted) : files_.save(draft_); },
+          [this] { saved(); });
     }
   }
 }
@@ -135,10 +148,10 @@ void Store::saved() {
   failure_.clear();
   announce();
   // Whoever has been told that it is stored may pull the card out next.
-  const bool patient = files_.mirror_outdated() && !mirror_.busy();
+  const bool patient = mirror_ && !mirror_->behind();
   awaiting_mirror_ = true;
-  if (files_.mirror_outdated()) {
-    mirror_.copy(files_.record());
+  if (mirror_) {
+    mirror_->copy(files_.record());
   }
   if (!patient) {
     end_mirror_wait();
@@ -153,14 +166,6 @@ void Store::end_mirror_wait() {
   }
 }
 
-bool Store::Hang::begins(bool busy, std::uint64_t jobs_done, asi::Time now) {
-  if (!busy || jobs_done != jobs) {
-    *this = {jobs_done};
-  }
-  since = busy ? std::min(since, now) : since;
-  return busy && now - since >= hang_time && !std::exchange(reported, true);
-}
-
 void Store::poll(asi::Time now) {
   if (awaiting_mirror_) {
     mirror_deadline_ = std::min(mirror_deadline_, now + mirror_patience);
@@ -168,13 +173,9 @@ void Store::poll(asi::Time now) {
   if (now >= mirror_deadline_) {
     end_mirror_wait();
   }
-  if (disk_hang_.begins(!idle(), saves_, now)) {
+  if (!std::exchange(disk_hangs_, disk_hang_.lasts(!idle(), saves_, now)) && disk_hangs_) {
     events_.report({Severity::error, "store_hangs",
                     "the disk has not answered for 3 s: changes of settings are waiting for it"});
-  }
-  if (mirror_hang_.begins(mirror_.busy(), mirror_.copies(), now)) {
-    events_.report({Severity::warning, "mirror_hangs",
-                    "the mirror has not answered for 3 s, and is out of date until it does"});
   }
 }
 

@@ -10,6 +10,7 @@
 #include "asi/time.hpp"
 #include "base/offload.hpp"
 #include "store/event.hpp"
+#include "store/hang.hpp"
 #include "store/mirror.hpp"
 #include "store/settings.hpp"
 #include "store/settings_files.hpp"
@@ -41,7 +42,9 @@ class Store {
   const std::string& failure() const { return failure_; }
   bool idle() const { return updates_.empty(); }
   /// Nothing is on its way to the mirror either.
-  bool flushed() const { return idle() && !mirror_.busy(); }
+  bool flushed() const { return idle() && !(mirror_ && mirror_->behind()); }
+  /// Null if there is none.
+  Mirror* mirror() { return mirror_ ? &*mirror_ : nullptr; }
   /// Ends the wait for the mirror, and logs a disk that does not answer.
   void poll(asi::Time now);
 
@@ -51,6 +54,9 @@ class Store {
   /// An update that also mends a failure. A circuit that it leaves alone then stays in protected
   /// mode without any slave.
   void replace(std::function<void(Settings&)> edit, asi::Completion done);
+  /// Takes over a record with its lineage, if `check` accepts the settings in force then.
+  void adopt(SettingsRecord record, std::function<asi::Outcome(const Settings&)> check,
+             asi::Completion done);
   /// Stores one of the front ends' own settings.
   void set_value(std::string name, std::uint32_t value, std::uint32_t fallback,
                  asi::Completion done);
@@ -62,16 +68,7 @@ class Store {
     Edit edit;
     asi::Completion done;
     bool mends = false;
-  };
-
-  /// Notices a worker that is busy and finishes nothing.
-  struct Hang {
-    /// True once for each hang.
-    bool begins(bool busy, std::uint64_t jobs_done, asi::Time now);
-
-    std::uint64_t jobs = 0;
-    asi::Time since = asi::never;
-    bool reported = false;
+    std::shared_ptr<const SettingsRecord> adopted;
   };
 
   bool needless(const Edit& edit) const;
@@ -85,7 +82,7 @@ class Store {
   SettingsFiles& files_;
   base::Offload offload_;
   EventSink& events_;
-  Mirror mirror_;
+  std::optional<Mirror> mirror_;
   std::vector<std::weak_ptr<Listener>> listeners_;
   Settings settings_;
   std::string failure_;
@@ -96,7 +93,7 @@ class Store {
   asi::Time mirror_deadline_ = asi::never;  ///< from the first poll of that wait
   std::uint64_t saves_ = 0;
   Hang disk_hang_;
-  Hang mirror_hang_;
+  bool disk_hangs_ = false;
   // While a save runs, these belong to the worker.
   Settings draft_;
   StorageReport report_;

@@ -112,6 +112,9 @@ class Daemon:
     def status(self):
         return json.loads(self.ctl("--json", "status"))
 
+    def waiting(self):
+        return {wait["part"]: wait["reason"] for wait in self.status()["waiting"]}
+
     def circuit(self, number=1):
         return self.status()["circuits"][number - 1]
 

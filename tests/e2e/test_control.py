@@ -299,3 +299,14 @@ def test_asigwctl_control_explains_itself(make_plant, workspace):
     daemon.ctl("control", "erase")
     assert status(daemon)["state"] == "empty"
     assert subprocess.run([BIN / "asigw-control"], capture_output=True).returncode == 64
+
+
+def test_a_program_is_not_pinned_with_the_loop(make_daemon, workspace):
+    allowed = os.sched_getaffinity(0)
+    if len(allowed) == 1:
+        pytest.skip("there is only one processor")
+    daemon = make_daemon(circuits=[simulated(LOOPED)], control=PATIENT,
+                         realtime={"cpus": [max(allowed)]}).start()
+    daemon.ctl("setup")
+    start(daemon, program(workspace))
+    assert os.sched_getaffinity(children(daemon)[-1]) == allowed

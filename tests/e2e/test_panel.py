@@ -2,6 +2,8 @@
 import os
 import re
 
+import pytest
+
 from harness import BIN, wait_for
 
 CHIP = """P: /devices/platform/test/gpiochip0
@@ -19,8 +21,15 @@ class Board:
         self.directory = directory
         self.lcd = directory / "lcd"
         self.lcd.touch()
-        for line in BUTTONS.values():
-            (directory / f"line-{line}").write_text("1")
+        (directory / "chip").write_text(CHIP)
+
+    def start(self, make_daemon):
+        daemon = make_daemon(panel={"gpio_chip": "/dev/gpiochip0", "leds": LEDS, "buttons": BUTTONS,
+                                    "lcd": str(self.lcd)})
+        preload = f'LD_PRELOAD="{BIN}/libgpio_shim.so $LD_PRELOAD" exec "$@"'
+        return daemon.start(prefix=["umockdev-run", "--device", self.directory / "chip", "--",
+                                    "sh", "-c", preload, "sh"],
+                            env=os.environ | {"GPIO_DIR": str(self.directory)})
 
     def lit(self):
         return {name for name, line in LEDS.items()
@@ -31,20 +40,19 @@ class Board:
         return "|".join(row.strip() for row in rows.values())
 
     def set(self, button, down):
-        """The buttons pull their lines low, and bounce."""
-        (self.directory / f"line-{BUTTONS[button]}").write_text("0" if down else "1")
+        """The buttons pull their lines low, and bounce. They have no resistors."""
+        line = self.directory / f"line-{BUTTONS[button]}"
+        line.write_text("0") if down else line.unlink()
         for pipe in self.directory.glob("edges-*"):
             pipe.write_bytes(bytes(3 * int(pipe.name.split("-")[2])))
 
 
-def test_leds_buttons_and_display(make_daemon, workspace):
+@pytest.mark.parametrize("interrupts", [True, False])
+def test_leds_buttons_and_display(make_daemon, workspace, interrupts):
     board = Board(workspace)
-    (workspace / "chip").write_text(CHIP)
-    daemon = make_daemon(panel={"gpio_chip": "/dev/gpiochip0", "leds": LEDS, "buttons": BUTTONS,
-                                "lcd": str(board.lcd)})
-    preload = f'LD_PRELOAD="{BIN}/libgpio_shim.so $LD_PRELOAD" exec "$@"'
-    daemon.start(prefix=["umockdev-run", "--device", workspace / "chip", "--",
-                         "sh", "-c", preload, "sh"], env=os.environ | {"GPIO_DIR": str(workspace)})
+    if not interrupts:
+        (workspace / "no-interrupts").touch()
+    daemon = board.start(make_daemon)
     try:
         wait_for(lambda: board.lit() == {"power", "config_error", "prj_mode"})
         board.set("mode", True)
@@ -56,6 +64,24 @@ def test_leds_buttons_and_display(make_daemon, workspace):
     finally:
         daemon.stop()
     wait_for(lambda: (board.lit(), board.screen()) == (set(), "|STOPPED||"))
+
+
+def test_a_chip_that_is_late_and_later_lost_is_taken_up(make_daemon, workspace):
+    board = Board(workspace)
+    (workspace / "absent").touch()
+    daemon = board.start(make_daemon)
+    try:
+        for button, screen in ("ok", ">FIELDBUS"), ("esc", "AS-i 1"):
+            wait_for(lambda: "panel" in daemon.waiting())
+            (workspace / "line-0").write_text("0")
+            (workspace / "absent").unlink()
+            wait_for(lambda: not daemon.waiting())
+            wait_for(lambda: board.lit() == {"power", "config_error", "prj_mode"})
+            board.set(button, True)
+            wait_for(lambda: board.screen().startswith(screen))
+            (workspace / "absent").touch()
+    finally:
+        daemon.stop()
 
 
 def test_the_gateway_runs_without_its_panel(make_daemon, workspace):

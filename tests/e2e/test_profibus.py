@@ -64,7 +64,6 @@ def test_a_device_that_cannot_be_used_is_one_clear_line(make_daemon, plc, worksp
     spare = DpMaster(workspace / "spare")
     for section, message in [
         (plc.section(), "the device is already in use"),
-        (plc.section(device=str(workspace / "none")), "cannot open the device: No such file"),
         (plc.section(device=str(workspace / "file")), "this is not a serial port"),
         (spare.section(rs485="rts_high"), "cannot switch an RS-485 transceiver with RTS"),
         (spare.section(driver="spc3"), "cannot map it as a UIO device"),

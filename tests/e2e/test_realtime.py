@@ -48,3 +48,10 @@ def test_a_setting_that_cannot_be_had_stops_the_start(make_daemon):
     daemon = make_daemon(realtime={"cpus": [1023]}).spawn()
     assert daemon.process.wait(PATIENCE) == 69
     assert "realtime.cpus names no processor that the daemon may use" in daemon.log
+
+
+def test_what_is_not_required_is_a_warning(make_daemon, workspace):
+    daemon = make_daemon(realtime={"priority": 20, "cpus": [1023], "required": False})
+    daemon.start(env=preloading(workspace, "int sched_setscheduler() { return -1; }"))
+    daemon.wait_for_log("realtime.cpus names no processor that the daemon may use; running without")
+    daemon.wait_for_log("realtime.priority needs an RLIMIT_RTPRIO of at least as much; running")

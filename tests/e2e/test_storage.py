@@ -51,7 +51,7 @@ def test_the_mirror_restores_a_replacement_unit(make_daemon, workspace):
     new.stop()
     shutil.rmtree(card)
     assert Raw(new.start().port).word(4225) == 0x0125
-    assert "a copy of the settings is out of date" in new.log
+    new.wait_for_log("a copy of the settings is out of date")
 
 
 def test_a_second_daemon_on_the_same_state_is_refused(daemon, make_daemon):

@@ -42,6 +42,17 @@ TEST(Classic, TheFirstCommissioningOfTheManualByButtonsAlone) {
   EXPECT_TRUE(rig.log.has("circuit 1: front panel: change the address of slave 0 to 2A"));
 }
 
+TEST(Classic, AButtonThatWasDownWhenItsChipWasLostDoesNothing) {
+  PanelRig rig({{slave("1", "70FF")}});
+  rig.panel.set_button(Button::mode, true);
+  rig.run(1s);
+  rig.panel.forget_presses();
+  rig.run(6s);
+  rig.panel.set_button(Button::mode, false);
+  rig.run(1s);
+  EXPECT_FALSE(rig.circuit().master().projection().is_protected());
+}
+
 struct ClassicPlant : testing::Test {
   ClassicPlant() {
     rig.commission();

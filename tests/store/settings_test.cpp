@@ -54,10 +54,11 @@ struct Files : testing::Test {
     return fresh.load().failure.empty() ? static_cast<int>(fresh.settings().value("number", 0))
                                         : -1;
   }
-  store::StorageReport save_with_mirror(const store::Settings& settings) {
+  store::MirrorState save_with_mirror(const store::Settings& settings) {
     EXPECT_EQ(mirrored.save(settings).failure, "");
-    return mirrored.copy_to_mirror(mirrored.record());
+    return tend();
   }
+  store::MirrorState tend() { return mirrored.mirror()->tend(mirrored.record()); }
   MemoryFiles disk;
   SettingsFiles files{disk, "state", std::nullopt};
   SettingsFiles mirrored{disk, "state", "card"};
@@ -85,6 +86,7 @@ TEST_F(Files, IntactCopiesAreNotRewrittenAtStart) {
   save_with_mirror(numbered(1));
   disk.operations = 0;
   mirrored.load();
+  tend();
   EXPECT_EQ(disk.operations, 0);
 }
 
@@ -141,13 +143,9 @@ TEST_F(Files, AMirrorThatCannotBeWrittenIsAWarningAndCatchesUpLater) {
       throw std::runtime_error("Read-only file system");
     }
   };
-  const auto report = save_with_mirror(numbered(2));
-  EXPECT_EQ(report.failure, "");
-  EXPECT_THAT(report.events.at(0).text, HasSubstr("Read-only file system"));
+  EXPECT_THAT(save_with_mirror(numbered(2)).trouble, HasSubstr("Read-only file system"));
   disk.before = nullptr;
-  mirrored.load();
-  ASSERT_TRUE(mirrored.mirror_outdated());
-  mirrored.copy_to_mirror(mirrored.record());
+  EXPECT_EQ(tend().trouble, "");
   EXPECT_EQ(disk.files["card/settings.json"], disk.files["state/settings.json"]);
   EXPECT_EQ(mirrored.settings(), numbered(2));
 }
@@ -158,6 +156,33 @@ TEST_F(Files, AnotherGatewaysMirrorIsNeitherUsedNorOverwritten) {
   const auto before = disk.files;
   EXPECT_THAT(mirrored.load().failure, HasSubstr("two different gateways"));
   EXPECT_EQ(disk.files, before);
+}
+
+TEST_F(Files, AMirrorThatIsDamagedAtTheStartIsMended) {
+  save_with_mirror(numbered(1));
+  disk.files["card/settings.json"] = disk.files["card/settings.copy.json"] = "{}";
+  mirrored.load();
+  EXPECT_EQ(tend().trouble, "");
+  EXPECT_EQ(disk.files["card/settings.json"], disk.files["state/settings.json"]);
+}
+
+TEST_F(Files, ACardThatIsMountedAtAnyStepOfAWriteIsNotOverwritten) {
+  const std::string theirs = sample("settings-v1.json");
+  const std::map<std::string, std::string> card = {{"card/settings.json", theirs},
+                                                   {"card/settings.copy.json", theirs}};
+  for (int step = 1; step <= 5; ++step) {
+    disk = {};
+    SettingsFiles unit(disk, "state", "card");
+    unit.save(numbered(1));
+    disk.operations = 0;
+    disk.before = [&] {
+      if (disk.operations == step) {
+        disk.files = card;
+      }
+    };
+    unit.mirror()->tend(unit.record());
+    EXPECT_EQ(disk.files, card) << step;
+  }
 }
 
 TEST_F(Files, ADamagedMirrorAloneIsNoFactoryState) {

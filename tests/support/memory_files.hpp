@@ -27,10 +27,18 @@ class MemoryFiles final : public base::FileSystem {
   }
   void rename(const Path& from, const Path& to) override {
     step();
-    files[to] = files.at(from);
+    if (!files.contains(from)) {
+      throw std::runtime_error("No such file or directory");
+    }
+    files[to] = files[from];
     files.erase(from);
   }
   void sync_directory(const Path& /*directory*/) override { step(); }
+  void check_writable(const Path& directory) override {
+    if (directory == missing_directory) {
+      throw std::runtime_error("cannot write to " + missing_directory);
+    }
+  }
   void remove(const Path& file) override { files.erase(file); }
 
   void fill_disk() {
@@ -39,6 +47,7 @@ class MemoryFiles final : public base::FileSystem {
 
   std::map<std::string, std::string> files;
   std::function<void()> before;
+  std::string missing_directory;
   int operations = 0;
 
  private:

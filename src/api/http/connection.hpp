@@ -28,7 +28,7 @@ class Transport {
 
 /// What a connection serves.
 struct Site {
-  const gateway::Runtime& runtime;
+  gateway::Runtime& runtime;
   const api::Router& router;
   api::LiveStream& live;
   std::optional<Options> network;  ///< empty on the Unix socket

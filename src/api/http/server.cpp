@@ -11,6 +11,7 @@
 #include <list>
 
 #include "http/connection.hpp"
+#include "net/own_address.hpp"
 #include "net/plain_name.hpp"
 #include "net/watch.hpp"
 
@@ -98,10 +99,10 @@ class Server final : public FrontEnd {
     ::chmod(path.c_str(), 0660);
   }
 
-  /// Returns the port.
-  std::uint16_t listen_on_network(const base::Endpoint& where) {
+  void listen_on_network(const std::string& name, base::Endpoint where) {
     listen(asio::ip::tcp::endpoint(asio::ip::make_address(where.address), where.port));
-    return as_tcp(acceptor_.local_endpoint()).port();
+    where.port = as_tcp(acceptor_.local_endpoint()).port();
+    address_.emplace(site_.runtime, "http", name, where).start();
   }
 
   void use_tls(const Options& options) {
@@ -117,6 +118,9 @@ class Server final : public FrontEnd {
   void stop() override {
     error_code ignored;
     acceptor_.close(ignored);
+    if (address_) {
+      address_->stop();
+    }
     remove_socket();
     for (const auto& entry : connections_) {
       if (const auto connection = entry.lock()) {
@@ -135,6 +139,9 @@ class Server final : public FrontEnd {
   void listen(const Protocol::endpoint& endpoint) {
     acceptor_.open(endpoint.protocol());
     acceptor_.set_option(asio::socket_base::reuse_address(true));
+    if (site_.network) {
+      net::bind_freely(acceptor_.native_handle());
+    }
     acceptor_.bind(endpoint);
     acceptor_.listen();
     accept();
@@ -189,6 +196,7 @@ class Server final : public FrontEnd {
   std::filesystem::path socket_path_;
   std::optional<asio::ssl::context> tls_;
   asio::basic_socket_acceptor<Protocol> acceptor_;
+  std::optional<net::OwnAddress> address_;
   net::Inlet listener_;
   Protocol::endpoint remote_;
   asio::steady_timer accept_pause_;
@@ -224,11 +232,8 @@ std::unique_ptr<FrontEnd> serve_on_network(gateway::Runtime& runtime, const api:
             [&] { server->use_tls(options); });
   }
   const std::string name = options.certificate ? "HTTPS" : "HTTP";
-  base::Endpoint where = options.listen;
-  or_fail(name + " cannot listen on " + where.to_string(),
-          [&] { where.port = server->listen_on_network(where); });
-  runtime.gateway.report(store::Severity::info, "listening",
-                         name + " is listening on " + where.to_string());
+  or_fail(name + " cannot listen on " + options.listen.to_string(),
+          [&] { server->listen_on_network(name, options.listen); });
   return server;
 }
 

@@ -86,6 +86,14 @@ function showWatchdog({ watchdog_ms: ms }) {
   fill(byId('watchdog'), ms, () => (ms === null ? [] : [field('Modbus watchdog in ms, 0 for off', ms, set)]));
 }
 
+/** @param {{ hosts: Parameters<typeof hostName>[0][], waiting: { part: string, reason: string }[] }} gateway */
+function showGateway({ hosts, waiting }) {
+  byId('hosts').textContent = hosts.length ? `Connected: ${hosts.map(hostName).join(', ')}` : 'No PLC connected';
+  const reasons = waiting.map(({ part, reason }) => `${part}: ${reason}`);
+  byId('waits').hidden = reasons.length === 0;
+  fill(byId('waiting'), reasons, () => reasons.map((reason) => make('li', {}, reason)));
+}
+
 const stream = new EventSource('/api/v1/events');
 /** @param {string} name @param {(data: any) => void} take */
 function on(name, take) {
@@ -108,7 +116,7 @@ on('circuit', (circuit) => {
     show();
   }
 });
-on('gateway', ({ hosts }) => { byId('hosts').textContent = hosts.length ? `Connected: ${hosts.map(hostName).join(', ')}` : 'No PLC connected'; });
+on('gateway', showGateway);
 on('panel', showPanel);
 on('control', showControl);
 on('watchdog', showWatchdog);

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "base/network.hpp"
+#include "net/keeper.hpp"
+
+namespace asigw::net {
+
+/// Lets a socket bind to an address that no interface has yet. It works whenever one has it.
+bool bind_freely(int socket);
+
+/// Follows whether the machine has the address on which a server listens, and logs that it does.
+class OwnAddress {
+ public:
+  /// `key` is for the status, and `name` for the log.
+  OwnAddress(gateway::Runtime& runtime, std::string key, const std::string& name,
+             const base::Endpoint& where);
+
+  /// `on_arrival` is called each time that the address comes. If it throws a std::runtime_error,
+  /// the wait goes on.
+  void start(std::function<void()> on_arrival = {});
+  void stop() { keeper_.stop(); }
+
+ private:
+  void look() const;
+
+  std::string address_;
+  std::function<void()> on_arrival_;
+  Keeper keeper_;
+};
+
+}  // namespace asigw::net
