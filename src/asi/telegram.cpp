@@ -1,12 +1,11 @@
 #include "asi/telegram.hpp"
 
-#include <bit>
-
 namespace asigw::asi {
 namespace {
 
 unsigned frame_around(unsigned payload) {
-  const unsigned parity = std::popcount(payload) & 1U;
+  // Not std::popcount, which is a library call on most builds.
+  const unsigned parity = __builtin_parity(payload);
   return payload << 2 | parity << 1 | 1U;
 }
 

@@ -83,6 +83,9 @@ void Engine::show_program() {
 }
 
 void Engine::poll() {
+  if (!loader_.program() && !loader_.busy() && !holds_outputs_) {
+    return;
+  }
   const asi::Time now = gateway_.now();
   loader_.poll(now);
   retained_.poll(now);

@@ -28,8 +28,11 @@ Lines::Lines(gateway::Runtime& runtime, const std::vector<CircuitConfig>& circui
 
 /// Both give the line its window, and return its channel there.
 unsigned Lines::open(Line& line, const SimulatedLine& config) {
-  auto model =
-      std::make_shared<sim::CoreModel>([&gateway = runtime_.gateway] { return gateway.now(); });
+  // A poll is a dozen accesses within microseconds, and the clock would be a fifth of its time.
+  auto model = std::make_shared<sim::CoreModel>([&line, &gateway = runtime_.gateway] {
+    const auto polling_at = line.circuit != nullptr ? line.circuit->polling_at() : std::nullopt;
+    return polling_at ? *polling_at : gateway.now();
+  });
   for (const sim::SlaveSpec& slave : config.slaves) {
     model->cable().plug(slave).power_up(model->now());
   }

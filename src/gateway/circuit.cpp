@@ -50,7 +50,9 @@ void Circuit::report(store::Severity severity, std::string_view name, std::strin
 }
 
 void Circuit::poll(asi::Time now) {
+  polling_at_ = now;
   master_.poll(now);
+  polling_at_.reset();
   flags_seen_ |= master_.execution_flags();
   while (!waiting_.empty() && master_.settled()) {
     Waiting next = std::move(waiting_.front());

@@ -37,6 +37,8 @@ class Circuit {
   void report(store::Severity severity, std::string_view name, std::string text);
 
   void poll(asi::Time now);
+  /// The time that its master is being polled for, if that is under way.
+  std::optional<asi::Time> polling_at() const { return polling_at_; }
   /// Puts the store's projection into force.
   void apply_settings();
   /// Goes offline for good.
@@ -138,6 +140,7 @@ class Circuit {
   std::function<void()> poll_listener_;
   asi::PerSlave<std::uint64_t> errors_read_;
   std::uint16_t flags_seen_ = 0;
+  std::optional<asi::Time> polling_at_;
   std::deque<Waiting> waiting_;
 };
 

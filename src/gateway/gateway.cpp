@@ -28,12 +28,17 @@ Circuit& Gateway::add_circuit(asi::Line& line, const CircuitOptions& options) {
 }
 
 asi::Time Gateway::poll() {
-  polled_at_ = now();
+  const asi::Time time = now();
+  poll_circuits(time);
+  tend(time);
+  return time;
+}
+
+void Gateway::poll_circuits(asi::Time now) {
+  polled_at_ = now;
   for (Circuit& circuit : circuits_) {
-    circuit.poll(polled_at_);
+    circuit.poll(now);
   }
-  tend(polled_at_);
-  return polled_at_;
 }
 
 void Gateway::tend(asi::Time now) {
@@ -57,7 +62,10 @@ asi::Time Gateway::next_deadline() const {
 
 asi::Time Gateway::refresh() {
   const asi::Time time = now();
-  return time < polled_at_ + asi::transaction_time / 2 ? time : poll();
+  if (time >= polled_at_ + asi::transaction_time / 2) {
+    poll_circuits(time);
+  }
+  return time;
 }
 
 void Gateway::report(store::Severity severity, std::string_view name, std::string text,

@@ -69,10 +69,10 @@ class Gateway {
   }
 
   asi::Time now() const { return clock_(); }
-  /// Brings every circuit up to date, and returns the time. Call it before serving a host.
+  /// Brings every circuit and the store up to date, and returns the time.
   asi::Time poll();
-  /// The same, for a front end under load: it does nothing within half a transaction of the last
-  /// poll.
+  /// The circuits alone, before a host is served. It does nothing within half a transaction of the
+  /// last time.
   asi::Time refresh();
   /// The part of `poll` that is not about circuits.
   void tend(asi::Time now);
@@ -110,6 +110,8 @@ class Gateway {
   bool stopped() const;
 
  private:
+  void poll_circuits(asi::Time now);
+
   asi::Clock clock_;
   store::Store& store_;
   store::EventSink& events_;

@@ -28,6 +28,8 @@ using store::Severity;
 
 /// After this long, the rest of the loop gets its turn.
 constexpr asi::Time turn_time{150};
+/// A peer that has been the only one to speak for so many turns is taken to be next.
+constexpr int turns_to_be_usual = 8;
 /// Out of descriptors or memory, accepting again at once would spin.
 constexpr asi::Time accept_pause = std::chrono::milliseconds(100);
 
@@ -124,18 +126,20 @@ class TcpServer::Sockets {
       protocol_.prepare(connection.socket.get());
     }
     connection.session = protocol_.open(peer, [this, id = connection.id] {
-      asio::post(set_.get_executor(), [this, id] { resume(id); });
+      asio::post(set_.get_executor(), [this, id] {
+        serve_unasked(id, gateway_.now());
+        served();
+      });
     });
     connection.presence = gateway_.announce(connection.session->host());
     watch(connection, EPOLL_CTL_ADD);
   }
 
-  void resume(std::uint64_t id) {
+  void serve_unasked(std::uint64_t id, asi::Time now) {
     const auto found = std::ranges::find(connections_, id, &Connection::id);
     if (found != connections_.end()) {
       const epoll_event event{EPOLLIN, {.ptr = &*found}};
-      serve({&event, 1}, gateway_.now());
-      served();
+      serve({&event, 1}, now);
     }
   }
 
@@ -185,6 +189,13 @@ class TcpServer::Sockets {
       return;
     }
     asi::Time now = gateway_.now();
+    // Asking the set first would be a twentieth of the answer's time. After a pause it is asked,
+    // since the peer may have hung up meanwhile.
+    if (now - std::exchange(last_turn_, now) < gateway::Pulse::tolerance &&
+        turns_alone_ == turns_to_be_usual) {
+      serve_unasked(last_served_, now);
+    }
+    turns_alone_ = std::min(turns_alone_ + 1, turns_to_be_usual);
     for (const asi::Time end = now + turn_time; now < end && serve_ready(now);) {
       now = gateway_.now();
     }
@@ -212,6 +223,7 @@ class TcpServer::Sockets {
     for (const epoll_event& event : events) {
       Connection& connection = connection_of(event);
       connection.send();
+      turns_alone_ = std::exchange(last_served_, connection.id) == connection.id ? turns_alone_ : 0;
       if (connection.over()) {
         close(connection);
       } else if (connection.more_input && !connection.held_up()) {
@@ -235,6 +247,9 @@ class TcpServer::Sockets {
   asio::posix::stream_descriptor set_;
   std::list<Connection> connections_;
   std::uint64_t last_id_ = 0;
+  std::uint64_t last_served_ = 0;
+  int turns_alone_ = 0;
+  asi::Time last_turn_{};
 };
 
 TcpServer::TcpServer(gateway::Runtime& runtime, Protocol protocol)

@@ -14,9 +14,20 @@ Echo Cable::transmit(std::uint16_t frame, asi::Time now) {
   if (!request || faults_.power_failure) {
     return echo;
   }
-  for (Slave* const slave : listeners(*request)) {
-    slave->advance(now);
-    join_group(*slave);
+  const std::vector<Slave*>& addressed = listeners(*request);
+  // Calls mostly go up through the addresses.
+  for (const Slave* const next : index_[(request->number + 2) % 32]) {
+    __builtin_prefetch(next);
+  }
+  for (const Slave* const next : index_[(request->number + 1) % 32]) {
+    next->prefetch();
+  }
+  for (Slave* const slave : addressed) {
+    if (slave->group_function() != nullptr) {
+      // Its watchdog may replace its function.
+      slave->advance(now);
+      join_group(*slave);
+    }
     const auto answer = slave->hear(*request, now);
     index_stale_ = index_stale_ || slave->number() != request->number;
     if (answer) {
@@ -54,9 +65,6 @@ const std::vector<Slave*>& Cable::listeners(asi::Request request) {
 
 void Cable::join_group(Slave& slave) {
   GroupFunction* const part = slave.group_function();
-  if (part == nullptr) {
-    return;
-  }
   part->join(nullptr, 0);
   for (unsigned place = 0; place < std::min<unsigned>(4, slave.number()); ++place) {
     for (Slave* const lowest : index_[slave.number() - place]) {

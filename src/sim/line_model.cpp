@@ -38,7 +38,13 @@ void LineModel::advance(asi::Time now) {
   const Word faults = fault_bits(cable_.faults());
   events_ |= faults & ~faults_;
   faults_ = faults;
+  now_ = now;
+  if (state_ != State::stopped && (on_wire_ ? result_due_ : next_slot_) <= now) {
+    run_until(now);
+  }
+}
 
+void LineModel::run_until(asi::Time now) {
   while (state_ != State::stopped) {
     if (on_wire_ && result_due_ <= now) {
       if (echo_) {
@@ -54,7 +60,6 @@ void LineModel::advance(asi::Time now) {
       break;
     }
   }
-  now_ = now;
 }
 
 void LineModel::begin_slot() {

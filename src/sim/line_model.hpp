@@ -44,6 +44,7 @@ class LineModel {
     unsigned queue_taken = 0;
   };
 
+  void run_until(asi::Time now);
   void begin_slot();
   Echo transmit(const Transaction& transaction);
   std::optional<Transaction> next_in_cycle(Position& position) const;

@@ -18,16 +18,24 @@ Eeprom::Cells first_cells(const SlaveSpec& spec) {
 }  // namespace
 
 Slave::Slave(const SlaveSpec& spec, OutputRecord* record)
-    : spec_(spec), record_(record), memory_(first_cells(spec)) {
+    : watchdog_time_(spec.watchdog
+                         ? spec.watchdog_time.value_or(data_sheet(spec.chip).shortest_watchdog)
+                         : asi::never),
+      live_(first_cells(spec)),
+      extended_(spec.profile.extended()),
+      sense_(spec.senses, spec.profile),
+      spec_(spec),
+      record_(record) {
   terminals_.loopback = spec.loopback;
   terminals_.inputs = spec.inputs;
   terminals_.analog_inputs = spec.analog_inputs;
   terminals_.monitor = spec.monitor.value_or(MonitorState{});
   function_ = make_function(spec_, terminals_);
+  in_group_ = function_->as_group() != nullptr;
 }
 
 asi::SlaveAddress Slave::address() const {
-  const bool b = profile().extended() && live_.number != 0 && (live_.id1 & asi::select_bit) != 0;
+  const bool b = extended() && live_.number != 0 && (live_.id1 & asi::select_bit) != 0;
   return asi::SlaveAddress(live_.number + (b ? 32U : 0U));
 }
 
@@ -76,11 +84,15 @@ void Slave::record_outputs(asi::Time now) {
 }
 
 void Slave::advance(asi::Time now) {
-  memory_.advance(now);
-  const asi::Time bites = std::max(
-      last_call_ + spec_.watchdog_time.value_or(sheet_.shortest_watchdog), memory_.busy_until());
-  if (unlocked_ && spec_.watchdog && live_.number != 0 && now >= bites) {
-    reset(bites);
+  if (storing_) {
+    memory_.advance(now);
+    storing_ = memory_.storing();
+  }
+  if (unlocked_ && live_.number != 0 && now - last_call_ >= watchdog_time_) {
+    if (const asi::Time bites = std::max(last_call_ + watchdog_time_, memory_.busy_until());
+        now >= bites) {
+      reset(bites);
+    }
   }
 }
 
@@ -122,7 +134,7 @@ Slave::Reply Slave::answer(asi::Request request, asi::Time now) {
   if (request.control) {
     return obey(static_cast<asi::Command>(info), now);
   }
-  if (profile().extended() && (info & asi::side_bit) == 0) {
+  if (extended() && (info & asi::side_bit) == 0) {
     return std::nullopt;
   }
   return request.is_data() ? exchange_data(info & 0xF, now) : take_parameter(info & 0xF, now);
@@ -138,8 +150,7 @@ Slave::Reply Slave::exchange_data(std::uint8_t wire, asi::Time now) {
   }
   last_call_ = now;
   if (!terminals_.frozen) {
-    const asi::WireSense sense(spec_.senses, spec_.profile);
-    last_reply_ = sense.reply(function_->exchange(sense.call(wire), now) & 0xF);
+    last_reply_ = sense_.reply(function_->exchange(sense_.call(wire), now) & 0xF);
     record_outputs(now);
   }
   return last_reply_;
@@ -173,6 +184,7 @@ Slave::Reply Slave::take_id1(std::uint8_t value, asi::Time now) {
 
 void Slave::store(Eeprom::Cells cells, asi::Time now) {
   constexpr std::chrono::hours for_ever{24 * 365};
+  storing_ = true;
   memory_.store(
       cells, now,
       defect_ == Defect::no_memory ? for_ever : spec_.store_time.value_or(sheet_.usual_store));

@@ -41,7 +41,7 @@ struct OutputChange {
 using OutputRecord = asi::Recent<OutputChange, 4096>;
 
 /// One slave, as its IC behaves on the cable.
-class Slave {
+class alignas(64) Slave {
  public:
   static constexpr asi::Time reset_time{3'000};
 
@@ -58,6 +58,12 @@ class Slave {
   /// Lets its watchdog and memory catch up with the time. `hear` does this too.
   void advance(asi::Time now);
 
+  /// Has the processor fetch what `hear` will need.
+  void prefetch() const {
+    __builtin_prefetch(&terminals_.frozen);
+    __builtin_prefetch(function_.get());
+  }
+
   asi::SlaveAddress address() const;
   std::uint8_t number() const { return live_.number; }
   asi::Profile profile() const;
@@ -67,7 +73,7 @@ class Slave {
   Terminals& terminals() { return terminals_; }
   const Terminals& terminals() const { return terminals_; }
   /// Null unless it is an address of an S-6.0 slave. A reset makes a new one.
-  GroupFunction* group_function() { return function_->as_group(); }
+  GroupFunction* group_function() { return in_group_ ? function_->as_group() : nullptr; }
   std::uint8_t parameter() const { return parameter_; }
   const Eeprom& memory() const { return memory_; }
   /// False until a parameter call has enabled data exchange.
@@ -96,29 +102,36 @@ class Slave {
   std::uint8_t status() const;
   void store(Eeprom::Cells cells, asi::Time now);
   void lock(asi::Time now);
+  bool extended() const { return extended_ && !without_codes_; }
   void record_outputs(asi::Time now);
+
+  // The simulator's time goes on fetching slaves from memory. So what a call to its neighbour needs
+  // is in the first cache line, and the rest of a data call in the second.
+  asi::Time last_call_{};
+  asi::Time ready_at_ = asi::Time::min();
+  asi::Time watchdog_time_;  ///< or `never`
+  std::unique_ptr<Function> function_;
+  unsigned calls_to_drop_ = 0;
+  unsigned replies_to_corrupt_ = 0;
+  Eeprom::Cells live_;
+  bool extended_;
+  bool in_group_ = false;
+  bool storing_ = false;  ///< the memory may have something to do
+  bool without_codes_ = false;
+  bool unlocked_ = false;
+  Contact contact_ = Contact::good;
+  std::uint8_t last_reply_ = 0;
+  std::uint8_t recorded_ = 0;
+  asi::WireSense sense_;
+  Terminals terminals_;
 
   SlaveSpec spec_;
   DataSheet sheet_ = data_sheet(spec_.chip);
   OutputRecord* record_;
-  std::uint8_t recorded_ = 0;
-  Terminals terminals_;
-  std::unique_ptr<Function> function_;
-  Eeprom memory_;
-  Eeprom::Cells live_ = memory_.cells();
-  bool without_codes_ = false;
-
-  bool unlocked_ = false;
-  std::uint8_t last_reply_ = 0;
+  Eeprom memory_{live_};
   std::uint8_t parameter_ = 0xF;
-  asi::Time last_call_{};
-  asi::Time ready_at_ = asi::Time::min();
-
   bool peripheral_fault_ = false;
   Defect defect_ = Defect::none;
-  Contact contact_ = Contact::good;
-  unsigned calls_to_drop_ = 0;
-  unsigned replies_to_corrupt_ = 0;
 };
 
 }  // namespace asigw::sim

@@ -1,10 +1,9 @@
-add_executable(modbus_load modbus_load.cpp)
-target_link_libraries(modbus_load PRIVATE asigw_common)
-
-add_executable(enip_load enip_load.cpp)
-target_link_libraries(enip_load PRIVATE asigw_common)
+foreach(load enip_load modbus_load paced_load)
+  add_executable(${load} ${load}.cpp)
+  target_link_libraries(${load} PRIVATE asigw_common)
+endforeach()
 
 add_executable(libmodbus_server libmodbus_server.cpp)
 target_link_libraries(libmodbus_server PRIVATE asigw_common PkgConfig::libmodbus)
 
-add_custom_target(bench_programs DEPENDS enip_load modbus_load libmodbus_server)
+add_custom_target(bench_programs DEPENDS enip_load modbus_load paced_load libmodbus_server)

@@ -20,12 +20,12 @@ ROUNDS = 7
 SO_TIMESTAMPNS = 35
 
 
-def input_intervals(daemon):
+def input_intervals(daemon, modbus_clients):
     """In milliseconds."""
     plc = Originator(socket.socket, "127.0.0.1", "127.0.0.3", daemon.port_of("EtherNet/IP"))
     connection = plc.open(171, 135, 150, 150, rpi_us=1000)
     connection.socket.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
-    load = modbus_load(daemon.port, 16, SECONDS + 1)
+    load = modbus_clients and modbus_load(daemon.port, modbus_clients, SECONDS + 1)
     start, stamps = time.time() + 0.5, []
     while not stamps or stamps[-1] < (start + SECONDS) * 1e9:
         _, [(_, _, stamp)], _, _ = connection.socket.recvmsg(600, 64)
@@ -34,14 +34,15 @@ def input_intervals(daemon):
             stamps.append(seconds * 10**9 + nanoseconds)
         connection.send(bytes([len(stamps) % 16]) + bytes(149))
     connection.close()
-    rate(load)
+    if load:
+        rate(load)
     return [(b - a) / 1e6 for a, b in zip(stamps, stamps[1:])]
 
 
 def measure():
     with running(circuits=[full_circuit(), full_circuit()],
                  ethernet_ip={"listen": "127.0.0.1:0"}) as daemon:
-        intervals = input_intervals(daemon)
+        intervals = input_intervals(daemon, 16)
         ours, modbus = [], []
         for _ in range(ROUNDS):
             ours.append(rate(modbus_load(daemon.port_of("EtherNet/IP"), 1, 1, "enip_load")))

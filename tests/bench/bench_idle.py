@@ -35,7 +35,7 @@ def start_up():
 
 def measure():
     yield from idle("one full circuit", [full_circuit()])
-    yield from idle("two full circuits", [full_circuit()] * 2)
+    yield from idle("two full circuits", [full_circuit()] * 2, 1)
     yield from idle("eight full circuits", [full_circuit()] * 8, 10, 24)
     yield from idle("the demo", json.loads((ROOT / "config/demo.json").read_text())["circuits"])
     yield Figure("Start to data exchange, slowest of 10",

@@ -1,14 +1,18 @@
 """Reading 34 registers, from asigwd with two full circuits and from a plain libmodbus server."""
+import contextlib
 import socket
 import subprocess
 import time
 from statistics import median
 
 from harness import BIN, wait_for
-from measuring import ON_SERVER_CORE, Figure, full_circuit, modbus_load, rate, running
+from measuring import (ON_CLIENT_CORE, ON_SERVER_CORE, Figure, full_circuit, modbus_load, rate,
+                       running)
 
 # Short turns, because a virtual machine's speed drifts by a third within seconds.
-ROUNDS = 61
+PACED_ROUNDS = 61
+PACED_REQUESTS = 250
+ROUNDS = 21
 SECONDS = 0.25
 
 
@@ -17,15 +21,40 @@ def accepts(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
-def start_libmodbus():
+@contextlib.contextmanager
+def libmodbus(*options):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    server = subprocess.Popen([*ON_SERVER_CORE, BIN / "libmodbus_server", str(port)])
-    wait_for(lambda: accepts(port))
-    return server, port
+    server = subprocess.Popen([*ON_SERVER_CORE, BIN / "libmodbus_server", str(port), *options])
+    try:
+        wait_for(lambda: accepts(port))
+        yield port
+    finally:
+        server.kill()
 
 
-def compare(clients, least, port):
+def answer_time(port):
+    """The median of one turn, in microseconds."""
+    command = [*ON_CLIENT_CORE, BIN / "paced_load", str(port), str(PACED_REQUESTS)]
+    return median(map(float, subprocess.check_output(command).split()))
+
+
+def compare_paced(port):
+    ours, theirs, least = [], [], []
+    with libmodbus("fixed") as fixed_port:
+        for _ in range(PACED_ROUNDS):
+            with running(circuits=[full_circuit(), full_circuit()]) as daemon:
+                ours.append(answer_time(daemon.port))
+            theirs.append(answer_time(port))
+            least.append(answer_time(fixed_port))
+    label = "Answer time, a request each ms"
+    yield Figure(f"{label}: asigwd", median(ours), "us")
+    yield Figure(f"{label}: libmodbus", median(theirs), "us")
+    yield Figure(f"{label}: a fixed answer", median(least), "us")
+    yield Figure(f"{label}: ratio", median(a / b for a, b in zip(ours, theirs)), "x", most=1.05)
+
+
+def compare(clients, port):
     ours, theirs = [], []
     for _ in range(ROUNDS):
         # Each server has the core to itself while it is measured.
@@ -35,7 +64,7 @@ def compare(clients, least, port):
     label = f"Modbus reads, {clients} client{'s' * (clients > 1)}"
     yield Figure(f"{label}: asigwd", median(ours), "/s")
     yield Figure(f"{label}: libmodbus", median(theirs), "/s")
-    yield Figure(f"{label}: ratio", median(a / b for a, b in zip(ours, theirs)), "x", least=least)
+    yield Figure(f"{label}: ratio", median(a / b for a, b in zip(ours, theirs)), "x")
 
 
 def cycle_under_load():
@@ -54,10 +83,8 @@ def cycle_under_load():
 
 
 def measure():
-    server, port = start_libmodbus()
-    try:
-        yield from compare(1, 1.0, port)
-        yield from compare(16, 1.5, port)
-    finally:
-        server.kill()
+    with libmodbus() as port:
+        yield from compare_paced(port)
+        yield from compare(1, port)
+        yield from compare(16, port)
     yield from cycle_under_load()

@@ -23,20 +23,25 @@ inline void require(bool condition, const char* what) {
   }
 }
 
+inline int connect_to(const char* port) {
+  const sockaddr_in server{
+      AF_INET, htons(static_cast<std::uint16_t>(std::atoi(port))), {htonl(INADDR_LOOPBACK)}};
+  const int fd = socket(AF_INET, SOCK_STREAM, 0);
+  const int on = 1;
+  setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+  require(connect(fd, reinterpret_cast<const sockaddr*>(&server), sizeof server) == 0,
+          "cannot connect");
+  return fd;
+}
+
 /// A Client has `fd`, `begin()` for its first request, `take_answer()` and `ask()`.
 template <typename Client>
 void run_closed_loop(int argc, char** argv) {
   require(argc == 4, "the arguments are PORT CONNECTIONS SECONDS");
-  const sockaddr_in server{
-      AF_INET, htons(static_cast<std::uint16_t>(std::atoi(argv[1]))), {htonl(INADDR_LOOPBACK)}};
   std::vector<Client> clients(std::atoi(argv[2]));
   const int poller = epoll_create1(0);
   for (Client& client : clients) {
-    client.fd = socket(AF_INET, SOCK_STREAM, 0);
-    const int on = 1;
-    setsockopt(client.fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-    require(connect(client.fd, reinterpret_cast<const sockaddr*>(&server), sizeof server) == 0,
-            "cannot connect");
+    client.fd = connect_to(argv[1]);
     client.begin();
     epoll_event event{EPOLLIN | EPOLLET, {.ptr = &client}};
     epoll_ctl(poller, EPOLL_CTL_ADD, client.fd, &event);

@@ -1,5 +1,6 @@
 // The server to beat: libmodbus on epoll, serving 34 registers from a flat array.
-// Usage: libmodbus_server PORT
+// With "fixed" it skips libmodbus and sends a ready answer, which shows what the kernel takes.
+// Usage: libmodbus_server PORT [fixed]
 #include <modbus.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
@@ -11,8 +12,22 @@
 #include <cstdio>
 #include <cstdlib>
 
+namespace {
+
+bool answer_fixed(int fd) {
+  std::array<std::uint8_t, 9 + 2 * 34> frame{};
+  if (recv(fd, frame.data(), frame.size(), 0) <= 0) {
+    return false;
+  }
+  frame[5] = 3 + 2 * 34;
+  frame[8] = 2 * 34;
+  return send(fd, frame.data(), frame.size(), 0) == std::ssize(frame);
+}
+
+}  // namespace
+
 int main(int argc, char** argv) {
-  modbus_t* const context = argc == 2 ? modbus_new_tcp("127.0.0.1", std::atoi(argv[1])) : nullptr;
+  modbus_t* const context = argc >= 2 ? modbus_new_tcp("127.0.0.1", std::atoi(argv[1])) : nullptr;
   const int listener = context != nullptr ? modbus_tcp_listen(context, 64) : -1;
   if (listener < 0) {
     std::perror("libmodbus_server");
@@ -37,6 +52,12 @@ int main(int argc, char** argv) {
         const int on = 1;
         setsockopt(client, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
         watch(client);
+        continue;
+      }
+      if (argc == 3) {
+        if (!answer_fixed(fd)) {
+          close(fd);
+        }
         continue;
       }
       modbus_set_socket(context, fd);

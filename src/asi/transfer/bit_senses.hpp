@@ -47,8 +47,8 @@ class WireSense {
 
  private:
   struct Change {
-    unsigned inverted = 0;
-    unsigned traded = 0;  ///< two bits that change places
+    std::uint8_t inverted = 0;
+    std::uint8_t traded = 0;  ///< two bits that change places
 
     std::uint8_t apply(unsigned bits) const {
       const bool differ = (bits & traded) != 0 && (bits & traded) != traded;

@@ -55,9 +55,11 @@ class Transfer {
     return port_.wire(port_.wire_outputs(0xF));
   }
   /// Each answered call. It may be an answer to an earlier `call`.
-  virtual void on_answer(const Result& result) {
+  virtual void on_answer(const Result& result) { take_inputs(result, port_.profile, port_.image); }
+  /// All that plain digital I/O makes of an answer.
+  static void take_inputs(const Result& result, const Profile& profile, Image& image) {
     if (result.request.is_data()) {
-      port_.image.inputs[port_.address] = result.reply & port_.profile.input_bits();
+      image.inputs[result.address] = result.reply & profile.input_bits();
     }
   }
   /// Calls went unanswered for a whole cycle, or their answers were lost.

@@ -34,6 +34,7 @@ bool has_valid_size(const Job& job) {
 
 std::shared_ptr<Transfer> Transfers::make(SlaveAddress address) {
   const Port port = port_of(address);
+  bare_.reset(address);
   switch (transfer_kind(port.profile)) {
     case TransferKind::safety:
       return std::make_shared<SafetySequence>(port, projection_.safety_substitutes);
@@ -52,6 +53,7 @@ std::shared_ptr<Transfer> Transfers::make(SlaveAddress address) {
   if (is_motor_starter(port.profile) && options_.provisional_codings.allows(port.profile)) {
     return std::make_shared<StringTransfer>(port);
   }
+  bare_.set(address);
   return std::make_shared<Transfer>(port);
 }
 
@@ -134,6 +136,10 @@ void Transfers::preset_substitutes() {
 }
 
 SlaveList Transfers::on_answer(const Result& result) {
+  if (bare_.has(result.address)) {
+    Transfer::take_inputs(result, image_.profiles[result.address], image_);
+    return {result.address};
+  }
   Transfer& transfer = *transfers_[result.address];
   Result usual = result;
   if (result.request.is_data()) {

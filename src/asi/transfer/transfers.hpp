@@ -102,6 +102,8 @@ class Transfers {
   WordImage words_;
   /// The addresses of an S-6.0 slave share one.
   PerSlave<std::shared_ptr<Transfer>> transfers_;
+  /// Those with the base class. Most answers are theirs, and need not fetch it from memory.
+  SlaveList bare_;
   /// Jobs wait until cleared outputs have reached the slave.
   PerSlave<int> answers_before_job_{};
   std::list<Entry> jobs_;
