@@ -28,22 +28,22 @@ std::string_view part_of(std::string_view elf, std::uint64_t offset, std::uint64
     throw InputError("the file is truncated: its library ends after " + std::to_string(elf.size()) +
                      " bytes");
   }
-  return elf.substr(offset, size);
+  return elf.substr(static_cast<std::size_t>(offset), static_cast<std::size_t>(size));
 }
 
+/// The index may be any 32-bit number from the file, so its offset may not fit into a size_t.
 template <typename T>
-T record(std::string_view elf, std::uint64_t table, std::size_t index = 0) {
+T record(std::string_view elf, std::uint64_t table, std::uint64_t index = 0) {
+  const std::string_view records = part_of(elf, table, (index + 1) * sizeof(T));
   T value;
-  std::memcpy(&value, part_of(elf, table, (index + 1) * sizeof(T)).data() + index * sizeof(T),
-              sizeof(T));
+  std::memcpy(&value, records.data() + records.size() - sizeof(T), sizeof(T));
   return value;
 }
 
-std::string_view string_in(std::string_view elf, const Section& table, std::uint64_t offset) {
+std::string_view string_in(std::string_view elf, const Section& table, std::size_t offset) {
   const std::string_view strings = part_of(elf, table.sh_offset, table.sh_size);
   constexpr std::size_t longest = 256;
-  const std::string_view rest =
-      strings.substr(std::min<std::uint64_t>(offset, strings.size()), longest);
+  const std::string_view rest = strings.substr(std::min(offset, strings.size()), longest);
   return rest.substr(0, rest.find('\0'));
 }
 
@@ -60,8 +60,11 @@ std::string processor_of(std::string_view elf) {
                                     {EM_RISCV, "RISC-V"}}) {
     name = code == machine ? known : name;
   }
+  // Such code passes numbers in other registers, and the dynamic linker would not say so.
+  const bool soft_float = machine == EM_ARM && !big &&
+                          (record<Elf32_Ehdr>(elf, 0).e_flags & EF_ARM_ABI_FLOAT_SOFT) != 0;
   return name + (start[EI_CLASS] == ELFCLASS64 ? " (64-bit" : " (32-bit") +
-         (big ? ", big-endian)" : ")");
+         (soft_float ? ", soft-float" : "") + (big ? ", big-endian)" : ")");
 }
 
 void check_processor(std::string_view elf) {

@@ -15,6 +15,9 @@ inline constexpr int socket_descriptor = 3;
 
 inline constexpr std::size_t circuit_places = sizeof(asigw_image::circuits) / sizeof(asigw_circuit);
 
+// Stored programs were compiled with this layout, which is the same on 32 and 64 bits.
+static_assert(sizeof(asigw_circuit) == 680 && sizeof(asigw_image) == 5872);
+
 /// It ends at the first zero, if there is one.
 using Text = std::array<char, 200>;
 

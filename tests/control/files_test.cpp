@@ -1,5 +1,8 @@
 #include <elf.h>
 #include <gmock/gmock.h>
+#include <link.h>
+
+#include <cstring>
 
 #include "controller.hpp"
 #include "workshop/workshop.hpp"
@@ -51,6 +54,28 @@ TEST(ProgramFile, EachRefusalNamesItsReason) {
   EXPECT_THAT(refusal_of(with(elf, 16, ET_REL)), HasSubstr("not a shared library"));
   EXPECT_THAT(refusal_of(with(elf, elf.rfind(".asigw_version"), '_')),
               HasSubstr("not compiled with asigw/control.h"));
+}
+
+TEST(ProgramFile, ASoftFloatLibraryIsNamedAsOne) {
+  Elf32_Ehdr header{.e_ident = {ELFMAG0, ELFMAG1, ELFMAG2, ELFMAG3, ELFCLASS32, ELFDATA2LSB},
+                    .e_machine = EM_ARM,
+                    .e_flags = EF_ARM_EABI_VER5 | EF_ARM_ABI_FLOAT_SOFT};
+  EXPECT_THAT(refusal_of({reinterpret_cast<const char*>(&header), sizeof header}),
+              HasSubstr("built for ARM (32-bit, soft-float)"));
+}
+
+TEST(ProgramFile, ASectionNumberWhoseOffsetWrapsIn32BitsIsRefused) {
+  std::string elf = read_file(ASIGW_EXAMPLE);
+  ElfW(Ehdr) header;
+  std::memcpy(&header, elf.data(), sizeof header);
+  for (std::size_t n = 0; n < header.e_shnum; ++n) {
+    ElfW(Shdr) section;
+    char* const place = &elf.at(header.e_shoff + n * sizeof section);
+    std::memcpy(&section, place, sizeof section);
+    section.sh_link += 1U << 29;
+    std::memcpy(place, &section, sizeof section);
+  }
+  EXPECT_THAT(refusal_of(elf), HasSubstr("truncated"));
 }
 
 TEST(ProgramFile, DamageToAnyByteOfALibraryIsRefusedOrHarmless) {
