@@ -47,10 +47,10 @@ void patch_flag_memory(const ControlDesk& desk, const Request& request,
   const nlohmann::json body = request.json();
   const base::JsonField input(body);
   input.allow_keys({"first", "bytes"});
-  const auto size = std::ssize(request.gateway.shared().flag_memory);
-  const std::int64_t first = input.at("first").integer(0, size - 1);
+  const auto& memory = request.gateway.shared().flag_memory;
+  const auto first = static_cast<std::size_t>(input.at("first").integer(0, std::ssize(memory) - 1));
   asi::Bytes bytes;
-  for (const base::JsonField& byte : input.at("bytes").items(1, size - first)) {
+  for (const base::JsonField& byte : input.at("bytes").items(1, memory.size() - first)) {
     bytes.push_back(static_cast<std::uint8_t>(byte.integer(0, 255)));
   }
   done(desk.write_flag_memory(request.actor(), first, bytes));

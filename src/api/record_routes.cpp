@@ -8,8 +8,8 @@ void get_history(const store::History& history, const Request& request,
                  const Router::Responder& respond) {
   const auto& records = history.records();
   const std::uint64_t after = request.number("after").value_or(0);
-  const std::size_t count =
-      std::min<std::size_t>(request.number("limit").value_or(100), records.size());
+  const auto count = static_cast<std::size_t>(
+      std::min<std::uint64_t>(request.number("limit").value_or(100), records.size()));
   std::string list;
   for (std::size_t n = records.size() - count; n < records.size(); ++n) {
     if (records[n].id > after) {

@@ -53,7 +53,9 @@ bool pause(std::chrono::milliseconds duration) {
   // They stay blocked, so that one which comes between two pauses ends the next.
   sigprocmask(SIG_BLOCK, &endings, nullptr);
   std::cout.flush();
-  const timespec time{duration.count() / 1000, duration.count() % 1000 * 1'000'000};
+  const auto seconds = std::chrono::floor<std::chrono::duration<time_t>>(duration);
+  const std::chrono::duration<long, std::nano> rest = duration - seconds;
+  const timespec time{.tv_sec = seconds.count(), .tv_nsec = rest.count()};
   return sigtimedwait(&endings, nullptr, &time) < 0 && std::cout.good();
 }
 

@@ -55,7 +55,7 @@ Options Options::read(const base::JsonField& section) {
   section.read("max_clients", options.max_clients, 1, 512);
   options.allow_write = base::WriteAccess::read(section);
   if (const auto size = section.find("long_mailbox")) {
-    options.cip.long_mailbox = size->integer(0, 0xFFFF);
+    section.read("long_mailbox", options.cip.long_mailbox, 0, 0xFFFF);
     if (options.cip.long_mailbox != 36 && options.cip.long_mailbox != 38) {
       size->expected("36 or 38");
     }

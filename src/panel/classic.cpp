@@ -48,8 +48,8 @@ int code_for(asi::Code code, int other) {
 }  // namespace
 
 gateway::Circuit& Classic::circuit(asi::Time now) const {
-  return gateway_.circuits().at(attended(now) ? circuit_
-                                              : now / circuit_turn % gateway_.circuits().size());
+  const auto in_turn = static_cast<std::size_t>(now / circuit_turn % gateway_.circuits().size());
+  return gateway_.circuits().at(attended(now) ? circuit_ : in_turn);
 }
 
 void Classic::hold(asi::Time now) {

@@ -52,7 +52,7 @@ void read_chip(const JsonField& section, Options& options) {
     options.poll_interval = Time(interval->integer(200, 10'000));
   }
   if (const auto bytes = section.find("input_bytes")) {
-    options.input_bytes = bytes->integer(80, 224);
+    section.read("input_bytes", options.input_bytes, 80, 224);
     if (options.input_bytes % 8 != 0) {
       bytes->expected("a multiple of 8");
     }

@@ -35,7 +35,8 @@ class Receiver : public LineFixture {
 
   /// Moves the edges after the first: the one in the middle of bit n by `middle(n)`, and those
   /// between bits by `between`.
-  static Waveform moved(std::string_view bits, const std::function<Nanoseconds(long)>& middle,
+  static Waveform moved(std::string_view bits,
+                        const std::function<Nanoseconds(std::int64_t)>& middle,
                         Nanoseconds between = {}) {
     Waveform edges = manchester(bits, 16us);
     const Nanoseconds first = edges.front();
@@ -61,24 +62,24 @@ TEST_P(Receiver, AcceptsEdgesAtTheLimitsOfTheirWindow) {
   for (int value = 0; value < 16; ++value) {
     const std::string_view bits = responses[value];
     EXPECT_EQ(hear(moved(
-                  bits, [](long) { return -1us; }, -1us)),
+                  bits, [](std::int64_t) { return -1us; }, -1us)),
               value);
     EXPECT_EQ(hear(moved(
-                  bits, [](long) { return 2us; }, 1us)),
+                  bits, [](std::int64_t) { return 2us; }, 1us)),
               value);
     EXPECT_EQ(hear(moved(
-                  bits, [](long) { return 2us; }, 1500ns)),
+                  bits, [](std::int64_t) { return 2us; }, 1500ns)),
               value);
-    EXPECT_EQ(hear(moved(bits, [](long n) { return n % 2 == 0 ? -1us : 2us; })), value);
-    EXPECT_EQ(hear(moved(bits, [](long n) { return n % 2 == 0 ? 2us : -1us; })), value);
+    EXPECT_EQ(hear(moved(bits, [](std::int64_t n) { return n % 2 == 0 ? -1us : 2us; })), value);
+    EXPECT_EQ(hear(moved(bits, [](std::int64_t n) { return n % 2 == 0 ? 2us : -1us; })), value);
   }
 }
 
 TEST_P(Receiver, RejectsAnEdgeOutsideItsWindow) {
   for (const int value : {0b0000, 0b1010}) {
-    for (long bit = 1; bit < 7; ++bit) {
+    for (std::int64_t bit = 1; bit < 7; ++bit) {
       for (const Nanoseconds error : {-1600ns, 2600ns}) {
-        const auto one = [&](long n) { return n == bit ? error : 0ns; };
+        const auto one = [&](std::int64_t n) { return n == bit ? error : 0ns; };
         EXPECT_EQ(hear(moved(responses[value], one, error > 0ns ? 1us : 0us)), corrupt)
             << value << " bit " << bit << " by " << error.count();
       }

@@ -13,16 +13,16 @@ inline Bytes operator+(Bytes front, const Bytes& back) {
 }
 
 /// The low byte of each.
-inline Bytes octets(std::initializer_list<std::size_t> values) {
+inline Bytes octets(std::initializer_list<std::uint64_t> values) {
   Bytes bytes;
-  for (const std::size_t value : values) {
+  for (const std::uint64_t value : values) {
     bytes.push_back(static_cast<std::uint8_t>(value));
   }
   return bytes;
 }
 inline Bytes be16(std::size_t value) { return octets({value >> 8, value}); }
-inline Bytes le16(std::size_t value) { return octets({value, value >> 8}); }
-inline Bytes le32(std::size_t value) { return le16(value) + le16(value >> 16); }
+inline Bytes le16(std::uint64_t value) { return octets({value, value >> 8}); }
+inline Bytes le32(std::uint64_t value) { return le16(value) + le16(value >> 16); }
 inline unsigned le32_at(const Bytes& bytes, std::size_t at) {
   return bytes.at(at) | bytes.at(at + 1) << 8U | bytes.at(at + 2) << 16U |
          unsigned{bytes.at(at + 3)} << 24U;

@@ -16,8 +16,8 @@ class Dice {
  public:
   explicit Dice(std::uint64_t seed) : engine_(seed) {}
 
-  unsigned below(std::size_t limit) { return static_cast<unsigned>(engine_() % limit); }
-  bool one_in(std::size_t count) { return below(count) == 0; }
+  unsigned below(std::uint64_t limit) { return static_cast<unsigned>(engine_() % limit); }
+  bool one_in(std::uint64_t count) { return below(count) == 0; }
   Ms between(Ms least, Ms most) { return least + below(most - least + 1); }
   Ms pick(std::initializer_list<Ms> choices) { return choices.begin()[below(choices.size())]; }
 
