@@ -62,10 +62,11 @@ class Pymodbus(Client):
         return response
 
     def read(self, reference, count):
-        return self._checked(self.client.read_holding_registers(reference - 1, count, 1)).registers
+        response = self.client.read_holding_registers(reference - 1, count=count, slave=1)
+        return self._checked(response).registers
 
     def write(self, reference, values):
-        self._checked(self.client.write_registers(reference - 1, values, 1))
+        self._checked(self.client.write_registers(reference - 1, values, slave=1))
 
 
 class Mbpoll(Client):

@@ -5,7 +5,6 @@ import signal
 import time
 
 import pytest
-from pymodbus.mei_message import ReadDeviceInformationRequest
 
 from clients import Libmodbus, Mbpoll, Pymodbus, Raw, Refused
 from harness import ROOT, WORKED_EXAMPLE, wait_for
@@ -60,14 +59,19 @@ def test_the_other_functions_through_pymodbus(daemon):
     client = Pymodbus(daemon.port).client
     client.write_register(61440, 0)
     assert not client.write_coils(20, [True, False, True]).isError()
-    assert client.read_coils(20, 4).bits[:4] == [True, False, True, False]
-    wait_for(lambda: client.read_discrete_inputs(24, 4).bits[:4] == [True, True, False, False])
-    assert client.read_input_registers(4208, 1).registers == [0x0602]
-    assert not client.mask_write_register(4112, 0xEFFF, 0x0000).isError()
+    assert client.read_coils(20, count=4).bits[:4] == [True, False, True, False]
+    wait_for(lambda: client.read_discrete_inputs(24, count=4).bits[:4] == [1, 1, 0, 0])
+    assert client.read_input_registers(4208, count=1).registers == [0x0602]
+    assert not client.mask_write_register(address=4112, and_mask=0xEFFF, or_mask=0x0000).isError()
+    if hasattr(client, "read_device_information"):
+        values, identity = "values", client.read_device_information(read_code=2)
+    else:  # pymodbus 3.0
+        from pymodbus.mei_message import ReadDeviceInformationRequest
+        values, identity = "write_registers", client.execute(ReadDeviceInformationRequest(2))
     assert client.readwrite_registers(
-        read_address=4112, read_count=2, write_address=4113, write_registers=[0x0102]
+        read_address=4112, read_count=2, write_address=4113, **{values: [0x0102]}
     ).registers == [0x4000, 0x0102]
-    assert client.execute(ReadDeviceInformationRequest(2)).information[4] == b"asigw AS-i gateway"
+    assert identity.information[4] == b"asigw AS-i gateway"
 
 
 def test_each_injected_fault_reaches_the_plc(daemon):

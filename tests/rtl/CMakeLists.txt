@@ -3,7 +3,7 @@ find_package(verilator 5 REQUIRED)
 # Verilator's output is not ours: it gets no warnings and no clang-tidy, but always the optimiser.
 add_library(asigw_verilated STATIC)
 set_target_properties(asigw_verilated PROPERTIES
-  SYSTEM ON EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD_BATCH_SIZE 0)
+  SYSTEM ON EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD_MODE GROUP)
 target_compile_options(asigw_verilated PRIVATE -O2 -w)
 
 # chip.cpp states what the board around each build expects of these parameters, and
@@ -12,6 +12,10 @@ function(verilate_core prefix)
   verilate(asigw_verilated PREFIX ${prefix} SOURCES ${PROJECT_SOURCE_DIR}/hal/rtl/asigw_core.v
     INCLUDE_DIRS ${PROJECT_SOURCE_DIR}/hal/rtl
     VERILATOR_ARGS --default-language 1364-2005 -O3 ${ARGN})
+  # Newer versions of Verilator refuse to have two models compiled together.
+  get_target_property(sources asigw_verilated SOURCES)
+  list(FILTER sources INCLUDE REGEX "/${prefix}[^/]*\\.cpp$")
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${prefix})
 endfunction()
 verilate_core(Vsmall -GLINES=2 -GCLOCK_HZ=8000000)
 verilate_core(Vlarge -GLINES=8 -GCLOCK_HZ=33333333 -GTIME_OUT_US=75
