@@ -4,6 +4,7 @@ set(ASIGW_DATE_CODE 20261223) # The version's date, which hosts can read.
 
 option(ASIGW_TESTS "Build the tests and benchmarks" OFF)
 option(ASIGW_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(ASIGW_WERROR "Treat warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

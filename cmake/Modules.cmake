@@ -3,8 +3,15 @@ add_library(asigw_common INTERFACE)
 target_include_directories(asigw_common INTERFACE ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(asigw_common INTERFACE
   -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wnon-virtual-dtor
-  -Wno-missing-field-initializers -Werror -fstack-protector-strong)
+  -Wno-missing-field-initializers $<$<BOOL:${ASIGW_WERROR}>:-Werror> -fstack-protector-strong)
 target_compile_definitions(asigw_common INTERFACE _GLIBCXX_ASSERTIONS)
+if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+  # Without it, stat and readdir fail on a large inode number. The width of time_t stays the
+  # distribution's, because it is in the libraries' ABI.
+  target_compile_definitions(asigw_common INTERFACE _FILE_OFFSET_BITS=64)
+  # GCC remarks on each argument that it passed in another way before version 7.1.
+  target_compile_options(asigw_common INTERFACE -Wno-psabi)
+endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 reports overlapping copies inside std::string's own concatenation.
   target_compile_options(asigw_common INTERFACE -Wno-restrict)

@@ -3,9 +3,17 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build_root=${ASIGW_BUILD_DIR:-$root/build}
+target=
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+# usage COMPLAINT: ends the script, and shows the synopsis in its second line.
+usage() {
+  echo "$1" >&2
+  sed -n '2s/^#/usage:/p' "$0" >&2
+  exit 2
 }
 
 # A name without an architecture means the machine's own.
@@ -22,6 +30,7 @@ need_packages() {
   local group package missing=()
   for group in "$@"; do
     while read -r package; do
+      package=${package/%:target/${target:+:$target}}
       # Debian 12's unversioned Boost is too old, and later releases have no 1.81.
       if [[ $package == libboost-dev* ]] && grep -qs '^VERSION_CODENAME=bookworm' /etc/os-release; then
         package=${package/boost/boost1.81}
@@ -41,6 +50,20 @@ need_packages() {
   as_root apt-get update -qq >&2
   as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# check_architecture NAME
+check_architecture() {
+  [[ $1 == arm64 || $1 == armhf ]] || usage "unknown architecture '$1': expected arm64 or armhf"
+}
+
+# need_cross_packages ARCHITECTURE GROUP...: also its compiler. It adds the architecture to dpkg.
+need_cross_packages() {
+  local target=$1
+  if command -v dpkg >/dev/null && ! dpkg --print-foreign-architectures | grep -x "$1" >/dev/null; then
+    as_root dpkg --add-architecture "$1"
+  fi
+  need_packages "$@"
 }
 
 # Installs the npm packages that tests/e2e/node locks, into the build directory.
@@ -71,7 +94,7 @@ compile() {
 }
 
 # The tests' builds keep assertions, and are optimised only as far as compiles quickly.
-test_options=(-DASIGW_TESTS=ON -DCMAKE_BUILD_TYPE=Test -DCMAKE_CXX_FLAGS_TEST=-Og)
+test_options=(-DASIGW_TESTS=ON -DASIGW_WERROR=ON -DCMAKE_BUILD_TYPE=Test -DCMAKE_CXX_FLAGS_TEST=-Og)
 
 configure_tests() {
   configure "$build_root/test" "${test_options[@]}" -DASIGW_SANITIZE="${ASIGW_SANITIZE:-ON}"
