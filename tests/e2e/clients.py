@@ -52,7 +52,7 @@ class Libmodbus(Client):
 
 class Pymodbus(Client):
     def __init__(self, port):
-        self.client = ModbusTcpClient("127.0.0.1", port, timeout=PATIENCE)
+        self.client = ModbusTcpClient("127.0.0.1", port=port, timeout=PATIENCE)
         assert self.client.connect()
 
     @staticmethod
