@@ -63,7 +63,9 @@ class Filter {
            "exit_group"});
     allow({"read", "write"}, {{0, SCMP_CMP_EQ, wire::socket_descriptor}});
     // For abort, and for the C library's last words, which go to /dev/null.
-    allow({"getpid", "gettid", "rt_sigprocmask"});
+    allow({"getpid", "gettid"});
+    // Newer C libraries block every signal in fork, and then no handler could name the call.
+    add(SCMP_ACT_ERRNO(0), {"rt_sigprocmask"});
     allow({"tgkill"}, {{0, SCMP_CMP_EQ, static_cast<scmp_datum_t>(::getpid())}});
     allow({"writev"}, {{0, SCMP_CMP_EQ, STDERR_FILENO}});
   }
