@@ -1,3 +1,6 @@
+if(POLICY CMP0144)
+  cmake_policy(SET CMP0144 NEW) # Verilator's package sets VERILATOR_ROOT.
+endif()
 find_package(verilator 5 REQUIRED)
 
 # Verilator's output is not ours: it gets no warnings and no clang-tidy, but always the optimiser.
