@@ -165,7 +165,7 @@ TEST(Config, RefusesDuplicateKeysHugeFilesAndDeepNesting) {
             "it is larger than 1 MB");
   EXPECT_EQ(error_of(std::string(500'000, '[')), "it is nested more than 16 deep");
   EXPECT_THAT(error_of("{\n  \"circuits\": [],\n}"), HasSubstr("line 3, column 1"));
-  EXPECT_THAT(error_of(""), HasSubstr("unexpected end of input"));
+  EXPECT_THAT(error_of(""), HasSubstr("parse error at line 1, column 1"));
   EXPECT_THAT(error_with(R"("state_dir": 1e999)"), HasSubstr("overflow"));
 }
 
