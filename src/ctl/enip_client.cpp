@@ -2,6 +2,7 @@
 
 #include <sysexits.h>
 
+#include <algorithm>
 #include <boost/asio/connect.hpp>
 #include <boost/asio/read.hpp>
 #include <boost/asio/write.hpp>
@@ -39,10 +40,10 @@ EnipClient::EnipClient(const std::string& node, const std::string& port)
 }
 
 EnipClient::Bytes EnipClient::exchange(std::uint16_t command, cip::ConstByteSpan payload) {
-  Bytes bytes(enip::Header::size);
+  Bytes bytes(enip::Header::size + payload.size());
   enip::Header{.command = command, .session = session_}.write_answer(bytes, enip::Fault::none,
                                                                      payload.size());
-  bytes.insert(bytes.end(), payload.begin(), payload.end());
+  std::ranges::copy(payload, bytes.begin() + enip::Header::size);
   await([&](auto done) { boost::asio::async_write(socket_, boost::asio::buffer(bytes), done); });
   const auto read = [&](std::size_t size) {
     bytes.resize(size);
