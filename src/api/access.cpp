@@ -17,6 +17,14 @@ constexpr const char* no_password =
     "nothing can be changed over the network until a password is set: run asigwctl password on the "
     "gateway";
 
+/// A board without a random generator has none for some seconds after it boots. The loop must not
+/// be the one to wait for that.
+void await_randomness() {
+  char byte = 0;
+  while (::getrandom(&byte, 1, 0) < 0 && errno == EINTR) {
+  }
+}
+
 /// Five bits to a character, without those that are easily confused.
 std::string random_text(std::size_t length) {
   std::string text(length, '\0');
@@ -134,10 +142,14 @@ void Access::log_in(const Request& request, const Router::Responder& respond) {
     return;
   }
   const auto hash = std::make_shared<std::string>(stored_hash());
-  offload_([password, hash] { *hash = hash_with(password, hash->c_str()); },
-           [this, hash, caller = request.caller, respond] {
-             respond(open_session(caller, same_secret(*hash, stored_hash())));
-           });
+  offload_(
+      [password, hash] {
+        *hash = hash_with(password, hash->c_str());
+        await_randomness();
+      },
+      [this, hash, caller = request.caller, respond] {
+        respond(open_session(caller, same_secret(*hash, stored_hash())));
+      });
 }
 
 Response Access::open_session(const Caller& caller, bool password_right) {

@@ -1,6 +1,7 @@
 #include "enip/server.hpp"
 
 #include <netinet/in.h>
+#include <sys/random.h>
 
 #include <cstring>
 
@@ -17,6 +18,16 @@ namespace {
 /// After this many, the rest of the loop gets its turn.
 constexpr int datagrams_per_turn = 64;
 
+/// It need only differ from start to start, so it does not wait until a board that has just booted
+/// has gathered randomness.
+std::uint32_t fresh_seed() {
+  std::uint32_t seed = 0;
+  if (::getrandom(&seed, sizeof seed, GRND_NONBLOCK) != sizeof seed) {
+    seed = static_cast<std::uint32_t>(std::chrono::system_clock::now().time_since_epoch().count());
+  }
+  return seed;
+}
+
 /// Puts the adapter on its sockets and a timer.
 class Server final : public FrontEnd {
  public:
@@ -27,7 +38,7 @@ class Server final : public FrontEnd {
                  {.send_io = [this](auto... what) { send(io_socket_, what...); },
                   .send_answer = [this](auto... what) { send(ports_.front().socket, what...); },
                   .probe = probe_interface,
-                  .seed = std::random_device()()}),
+                  .seed = fresh_seed()}),
         alarm_(runtime, [this] { serve_io(); }),
         io_socket_(address_, options.io_port),
         io_watch_(runtime, io_socket_.descriptor(), [this] { serve_io(); }),

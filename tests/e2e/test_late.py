@@ -2,12 +2,15 @@
 import re
 import socket
 import struct
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from clients import Raw
 from dp_master import DpMaster
-from harness import PATIENCE, preloading, wait_for
+from harness import BIN, PATIENCE, preloading, wait_for
+from web import Web
 
 LIST_IDENTITY = struct.pack("<HHII8sI", 0x63, 0, 0, 0, b"\1\0", 0)
 
@@ -121,3 +124,33 @@ def test_a_card_that_hangs_at_the_start_counts_as_late(make_daemon, workspace):
     assert spare.circuit()["mode"] == "configuration"
     (workspace / "hang").unlink()
     wait_for(lambda: Raw(spare.port).word(4225) == 0x0125)
+
+
+def test_randomness_that_is_late_holds_up_only_a_login(make_daemon, workspace):
+    daemon = make_daemon(ethernet_ip={"listen": "127.0.0.1:0"},
+                         http={"listen": "127.0.0.1:0"}).start()
+    password = "a long password"
+    subprocess.run([BIN / "asigwctl", "--socket", daemon.socket, "password"], input=password,
+                   text=True, check=True)
+    daemon.stop()
+    daemon.start(env=preloading(workspace, f"""
+        #include <errno.h>
+        #include <fcntl.h>
+        #include <sys/syscall.h>
+        #include <unistd.h>
+        long getrandom(void* bytes, size_t count, unsigned flags) {{
+          while (access("{workspace}/ready", F_OK) != 0) {{
+            if (flags != 0) return errno = EAGAIN, -1;
+            close(creat("{workspace}/asked", 0600));
+            usleep(10000);
+          }}
+          return syscall(SYS_getrandom, bytes, count, flags);
+        }}"""))
+    with ThreadPoolExecutor() as pool:
+        try:
+            login = pool.submit(Web(daemon).ask, "POST", "/session", {"password": password})
+            wait_for((workspace / "asked").exists)
+            assert daemon.circuit()["phase"] == "normal"
+        finally:
+            (workspace / "ready").touch()
+        assert login.result()[0] == 200
