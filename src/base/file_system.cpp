@@ -1,6 +1,7 @@
 #include "base/file_system.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 
 #include <array>
 #include <cstdio>
@@ -71,6 +72,20 @@ void FileSystem::check_writable(const Path& directory) {
   if (::access((directory / "").c_str(), W_OK) != 0) {
     throw_errno("cannot write to " + directory.string());
   }
+}
+
+std::size_t FileSystem::mounts_above(const Path& directory) {
+  std::error_code unknown;
+  std::size_t count = 0;
+  std::optional<dev_t> device;
+  Path way;
+  for (const Path& step : std::filesystem::weakly_canonical(directory, unknown)) {
+    if (struct stat info{}; ::stat((way /= step).c_str(), &info) == 0) {
+      count += device.value_or(info.st_dev) != info.st_dev ? 1 : 0;
+      device = info.st_dev;
+    }
+  }
+  return count;
 }
 
 void FileSystem::remove(const Path& file) { ::unlink(file.c_str()); }

@@ -25,6 +25,8 @@ class FileSystem {
   virtual void sync_directory(const Path& directory);
   /// Writes nothing.
   virtual void check_writable(const Path& directory);
+  /// How often the file system changes on the way to a directory, or to what exists of that way.
+  virtual std::size_t mounts_above(const Path& directory);
   /// Never fails.
   virtual void remove(const Path& file);
 };

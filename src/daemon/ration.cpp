@@ -20,12 +20,18 @@ asi::Time Ration::rest(asi::Time now) {
   if (owed < shortest_rest) {
     return {};
   }
-  if (now >= std::exchange(quiet_until_, now + std::chrono::minutes(1))) {
+  // Only what lasts is worth a line in the log.
+  constexpr asi::Time lasting = std::chrono::milliseconds(300);
+  const asi::Time rest = std::min(owed, longest_rest);
+  const bool afresh = std::exchange(rested_at_, now) < now - std::chrono::seconds(1);
+  const asi::Time before = afresh ? asi::Time{} : rested_;
+  rested_ = before + rest;
+  if (before < lasting && rested_ >= lasting) {
     events_.report({store::Severity::warning, "loop_rationed",
                     "the gateway is kept so busy that it is held to 60 % of its processor, for the "
                     "sake of other programs: look for a client that asks without a pause"});
   }
-  return std::min(owed, longest_rest);
+  return rest;
 }
 
 }  // namespace asigw::daemon

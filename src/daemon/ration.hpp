@@ -10,9 +10,9 @@ namespace asigw::daemon {
 class Ration {
  public:
   /// It may work this much more than its share before it has to rest.
-  static constexpr asi::Time burst = std::chrono::milliseconds(20);
+  static constexpr asi::Time burst = std::chrono::milliseconds(4);
   static constexpr asi::Time shortest_rest{100};
-  static constexpr asi::Time longest_rest = std::chrono::milliseconds(1);
+  static constexpr asi::Time longest_rest = std::chrono::milliseconds(5);
 
   /// `used` is the processor time of the loop's thread.
   Ration(asi::Time now, asi::Clock used, store::EventSink& events);
@@ -26,7 +26,8 @@ class Ration {
   asi::Time counted_at_;
   asi::Time counted_use_;
   asi::Time credit_ = burst;
-  asi::Time quiet_until_ = asi::Time::min();
+  asi::Time rested_at_ = asi::Time::min();
+  asi::Time rested_{};  ///< since the last second without a rest
 };
 
 }  // namespace asigw::daemon

@@ -3,16 +3,10 @@
 #include "gateway/gateway.hpp"
 
 namespace asigw::gateway {
-namespace {
-
-/// A card that is full or worn out is spared.
-constexpr asi::Time pause_after_failed_write = std::chrono::seconds(10);
-
-}  // namespace
 
 MirrorCard::MirrorCard(Gateway& gateway) : gateway_(gateway), mirror_(gateway.store().mirror()) {
   if (mirror_ != nullptr) {
-    wait_ = &gateway.add_wait({"mirror", "mirror_back", "the mirror is up to date"});
+    wait_ = &gateway.add_wait({"mirror", "mirror_back", "the mirror is usable"});
   }
 }
 
@@ -26,7 +20,6 @@ void MirrorCard::poll(asi::Time now) {
                  store::Severity::warning);
   } else if (!mirror_->behind() && !taking_ &&
              std::exchange(looks_seen_, mirror_->looks()) != looks_seen_) {
-    next_look_ = mirror_->state().write_failed ? now + pause_after_failed_write : next_look_;
     show();
   }
   if (now >= next_look_) {
@@ -49,9 +42,11 @@ void MirrorCard::show() {
 }
 
 std::string_view MirrorCard::obstacle(const store::Settings& settings) const {
-  // A factory reset keeps the password.
-  if (!gateway_.store().failure().empty() ||
-      settings != store::Settings{.password_hash = settings.password_hash}) {
+  if (!gateway_.store().failure().empty()) {
+    return ", and is left alone. Take out the card or delete the files that you do not want, and "
+           "restart. A factory reset takes the card's";
+  }
+  if (!settings.in_factory_state()) {
     return ", and is left alone. To use them, reset this gateway to the factory state. To keep "
            "its own, delete the settings files on the mirror";
   }

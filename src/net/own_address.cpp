@@ -1,11 +1,10 @@
 #include "net/own_address.hpp"
 
+#include <linux/rtnetlink.h>
 #include <netinet/in.h>
 #include <sys/socket.h>
 
 #include <boost/asio/ip/tcp.hpp>
-
-#include "base/descriptor.hpp"
 
 namespace asigw::net {
 
@@ -31,11 +30,33 @@ OwnAddress::OwnAddress(gateway::Runtime& runtime, std::string key, const std::st
                      runtime.gateway.report(store::Severity::info, "listening", text);
                    },
                .close = [] {},
-               .check = [this] { look(); }}) {}
+               .check =
+                   [this] {
+                     look();
+                     follow_moves();
+                   }}) {}
 
 void OwnAddress::start(std::function<void()> on_arrival) {
   on_arrival_ = std::move(on_arrival);
+  if (on_arrival_) {
+    changes_ = base::Descriptor(::socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_ROUTE));
+    const sockaddr_nl group{.nl_family = AF_NETLINK, .nl_groups = RTMGRP_IPV4_IFADDR};
+    if (::bind(changes_.get(), reinterpret_cast<const sockaddr*>(&group), sizeof group) != 0) {
+      changes_ = base::Descriptor();
+    }
+  }
   keeper_.start();
+}
+
+void OwnAddress::follow_moves() const {
+  bool changed = false;
+  for (char byte = 0;
+       changes_ && (::recv(changes_.get(), &byte, 1, MSG_DONTWAIT) >= 0 || errno == ENOBUFS);) {
+    changed = true;
+  }
+  if (changed) {
+    on_arrival_();
+  }
 }
 
 void OwnAddress::look() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/descriptor.hpp"
 #include "base/network.hpp"
 #include "net/keeper.hpp"
 
@@ -15,16 +16,18 @@ class OwnAddress {
   OwnAddress(gateway::Runtime& runtime, std::string key, const std::string& name,
              const base::Endpoint& where);
 
-  /// `on_arrival` is called each time that the address comes. If it throws a std::runtime_error,
-  /// the wait goes on.
+  /// `on_arrival` is called each time that the address comes, or may have moved. If it throws a
+  /// std::runtime_error, the wait goes on.
   void start(std::function<void()> on_arrival = {});
   void stop() { keeper_.stop(); }
 
  private:
   void look() const;
+  void follow_moves() const;
 
   std::string address_;
   std::function<void()> on_arrival_;
+  base::Descriptor changes_;  ///< gets a message for each change of an IPv4 address
   Keeper keeper_;
 };
 

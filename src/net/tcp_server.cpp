@@ -204,7 +204,8 @@ class TcpServer::Sockets {
   }
 
   bool serve_ready(asi::Time now) {
-    std::array<epoll_event, 32> events;
+    // Few, since each may have a buffer full of requests.
+    std::array<epoll_event, 8> events;
     const int count = ::epoll_wait(set_.native_handle(), events.data(), events.size(), 0);
     if (count > 0) {
       serve(std::span(events).first(count), now);

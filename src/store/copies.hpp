@@ -37,6 +37,7 @@ class Copies {
       : files_(files), directory_(std::move(directory)) {}
 
   const Path& directory() const { return directory_; }
+  std::size_t mounts() const { return files_.mounts_above(directory_); }
   Content read() const;
   Survey survey(const Content& content) const;
   /// These two throw a std::runtime_error. `before_replacing` is called for each copy when only

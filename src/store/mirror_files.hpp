@@ -9,7 +9,6 @@ struct MirrorState {
   std::string trouble;  ///< a sentence, or empty if it has our settings
   /// Settings that it holds in place of ours.
   std::optional<SettingsRecord> offer;
-  bool write_failed = false;
 };
 
 /// The copies on the card, which can be put in, taken out or exchanged at any time. So it is read
@@ -20,7 +19,8 @@ class MirrorFiles {
       : copies_(files, std::move(directory)) {}
 
   const Copies& copies() const { return copies_; }
-  /// The start has taken `ours` with this card in sight, so it may be mended if it is damaged.
+  /// The start has taken `ours` with this card in sight, so files that are no settings at all may
+  /// go.
   void found_at_start(const Copies::Content& content, const SettingsRecord& ours);
   /// Brings it up to date, if it may. A record without a lineage is not written.
   MirrorState tend(const SettingsRecord& ours);
@@ -28,14 +28,20 @@ class MirrorFiles {
  private:
   void judge(const Copies::Content& content, const SettingsRecord& ours);
   void write(const SettingsRecord& ours);
+  void check_mounted();
 
   Copies copies_;
-  // The last judgement, which stands for as long as the files and our lineage stay the same. So
-  // settings that were once newer than ours are not overwritten when ours have caught up.
+  // The last judgement stands for as long as the files stay the same. So files that were ours are
+  // still replaced when a factory reset has begun a new lineage.
   std::optional<Copies::Content> seen_;
   std::string lineage_;
   MirrorState verdict_;
   std::optional<std::uint64_t> generation_;  ///< if both copies are ours, intact and alike
+  std::size_t mounts_ = 0;                   ///< the most that have been seen on the way to it
+  // A card that is full or worn out is spared the same write for some looks.
+  std::string write_failure_;
+  std::uint64_t failed_generation_ = 0;
+  int looks_to_skip_ = 0;
 };
 
 }  // namespace asigw::store

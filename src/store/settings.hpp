@@ -33,6 +33,9 @@ struct Settings {
     }
   }
 
+  /// A factory reset keeps the password.
+  bool in_factory_state() const { return *this == Settings{.password_hash = password_hash}; }
+
   bool operator==(const Settings&) const = default;
 };
 

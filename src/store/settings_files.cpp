@@ -35,13 +35,20 @@ StorageReport SettingsFiles::load() {
 
   const SettingsRecord* const ours = local.newest();
   const SettingsRecord* const mirrored = mirror.newest();
-  if (local.newer_format || mirror.newer_format) {
+  const bool strangers =
+      ours != nullptr && mirrored != nullptr && ours->lineage != mirrored->lineage;
+  if (local.newer_format) {
     report.failure = "the stored settings are from a newer release: install that release again";
-  } else if (ours != nullptr && mirrored != nullptr && ours->lineage != mirrored->lineage) {
+  } else if (mirror.newer_format) {
+    report.failure =
+        "the settings on the mirror " + mirror_dir +
+        " are from a newer release: install that release again, or take out the card and restart";
+  } else if (strangers && !ours->settings.in_factory_state()) {
     report.failure = state_dir + " and the mirror " + mirror_dir +
                      " hold the settings of two different gateways: delete the settings files "
                      "that you do not want, and restart";
-  } else if (mirrored != nullptr && (ours == nullptr || mirrored->generation > ours->generation)) {
+  } else if (mirrored != nullptr &&
+             (ours == nullptr || strangers || mirrored->generation > ours->generation)) {
     record_ = *mirrored;
     report.events.push_back({Severity::warning, "settings_restored",
                              "settings restored from the mirror " + mirror_dir});
@@ -49,8 +56,9 @@ StorageReport SettingsFiles::load() {
     record_ = *ours;
   } else {
     if (!report.events.empty()) {
-      report.failure = "no copy of the stored settings is readable: put a good one into " +
-                       state_dir + " and restart, or use asigwctl restore or factory-reset";
+      report.failure = "no copy of the stored settings is readable (" + report.events.front().text +
+                       "): mend that or put a good one into " + state_dir +
+                       ", and restart; or use asigwctl restore or factory-reset";
     }
     return report;
   }
@@ -63,11 +71,9 @@ StorageReport SettingsFiles::load() {
   return report;
 }
 
-StorageReport SettingsFiles::save(const Settings& settings) {
-  if (record_.lineage.empty()) {
-    record_.lineage = new_lineage();
-  }
-  return adopt({record_.lineage, ++record_.generation, settings});
+StorageReport SettingsFiles::save(const Settings& settings, bool fork) {
+  return adopt({fork || record_.lineage.empty() ? new_lineage() : record_.lineage,
+                ++record_.generation, settings});
 }
 
 StorageReport SettingsFiles::adopt(const SettingsRecord& record) {

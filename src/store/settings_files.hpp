@@ -31,8 +31,8 @@ class SettingsFiles {
   /// at all, the settings are the factory state. On failure no file is touched.
   StorageReport load();
   /// Succeeds when both copies in the state directory are on the disk. After a failure they
-  /// hold the earlier settings.
-  StorageReport save(const Settings& settings);
+  /// hold the earlier settings. With `fork` they begin a new lineage.
+  StorageReport save(const Settings& settings, bool fork = false);
   /// The same for a record from elsewhere, whose lineage becomes ours.
   StorageReport adopt(const SettingsRecord& record);
 

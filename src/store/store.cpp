@@ -110,6 +110,14 @@ void Store::set_value(std::string name, std::uint32_t value, std::uint32_t fallb
       std::move(done));
 }
 
+/// Whether the draft no longer descends from the cards of our lineage, which it then must not
+/// replace: after a factory reset, or if the card is ahead of us.
+bool Store::forks() const {
+  const bool card_ahead = mirror_ && mirror_->state().offer &&
+                          mirror_->state().offer->lineage == files_.record().lineage;
+  return card_ahead || (updates_.front().mends && draft_.in_factory_state());
+}
+
 void Store::advance() {
   while (!busy_ && !updates_.empty()) {
     busy_ = true;
@@ -126,7 +134,9 @@ void Store::advance() {
       complete(outcome);
     } else {
       offload_(
-          [this, adopted] { report_ = adopted ? files_.adopt(*adopted) : files_.save(draft_); },
+          [this, adopted, fork = forks()] {
+            report_ = adopted ? files_.adopt(*adopted) : files_.save(draft_, fork);
+          },
           [this] { saved(); });
     }
   }

@@ -72,6 +72,7 @@ class Store {
   };
 
   bool needless(const Edit& edit) const;
+  bool forks() const;
   void enqueue(Update update);
   void announce();
   void end_mirror_wait();

@@ -38,14 +38,20 @@ TEST_F(Rationed, AFloodGetsThreeFifthsInShortTurnsAndIsLoggedOnce) {
 
 TEST_F(Rationed, AHalfLoadAndABurstNeverRest) {
   run(500us, 500us, 5s);
-  run(1ms, 0ms, 40ms);
+  run(1ms, 0ms, 8ms);
   EXPECT_EQ(longest_rest, 0us);
   EXPECT_TRUE(log.lines.empty());
 }
 
+TEST_F(Rationed, LongTurnsGetNoMoreAndOneOfThemIsNotLogged) {
+  run(20ms, 1s, 1s);
+  EXPECT_TRUE(log.lines.empty());
+  EXPECT_NEAR(run(3ms, 0us, 5s), 0.6, 0.01);
+}
+
 TEST_F(Rationed, NoRestIsLongAndAFloodIsSoonForgotten) {
   run(50ms, 0ms, 5s);
-  EXPECT_EQ(longest_rest, 1ms);
+  EXPECT_EQ(longest_rest, 5ms);
   run(50us, 1ms, 50ms);
   longest_rest = {};
   run(50us, 1ms, 1s);

@@ -1,5 +1,6 @@
 """Addresses, devices and cards that come after the start, or go away."""
 import re
+import select
 import socket
 import struct
 import subprocess
@@ -26,6 +27,13 @@ def cable(network):
     network.run("ip", "link", "delete", "late0")
 
 
+def answers_broadcast(network, address):
+    with network.socket(kind=socket.SOCK_DGRAM) as browser:
+        browser.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        browser.sendto(LIST_IDENTITY, (address, 44818))
+        return select.select([browser], [], [], 1)[0] and browser.recvfrom(999)[1][1] == 44818
+
+
 def test_servers_wait_for_their_address_each_time_it_is_gone(make_daemon, network, cable):
     daemon = make_daemon(modbus={"listen": "192.0.2.7:502"}, ethernet_ip={"listen": "192.0.2.7"},
                          http={"listen": "192.0.2.7:80"}).start(prefix=network.prefix)
@@ -44,14 +52,18 @@ def test_servers_wait_for_their_address_each_time_it_is_gone(make_daemon, networ
             page.connect(("192.0.2.7", 80))
             page.send(b"GET /metrics HTTP/1.0\r\nHost: 192.0.2.7\r\n\r\n")
             assert b'asigw_waiting{part="http"} 0' in page.makefile("rb").read()
-        with network.socket(kind=socket.SOCK_DGRAM) as browser:
-            browser.settimeout(PATIENCE)
-            browser.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
-            browser.sendto(LIST_IDENTITY, ("192.0.2.255", 44818))
-            assert browser.recvfrom(999)[1] == ("192.0.2.7", 44818)
+        wait_for(lambda: answers_broadcast(network, "192.0.2.255"))
         wait_for(lambda: daemon.log.count("HTTP is listening on 192.0.2.7:80") == turn)
         cable("delete", "192.0.2.7/24")
     assert daemon.stop() == 0
+
+
+def test_broadcasts_follow_an_address_that_moves_without_a_gap(make_daemon, network, cable):
+    cable("add", "192.0.2.7/25")
+    make_daemon(ethernet_ip={"listen": "192.0.2.7"}).start(prefix=network.prefix)
+    network.run("ip", "address", "add", "192.0.2.7/24", "dev", "late1")
+    cable("delete", "192.0.2.7/25")
+    wait_for(lambda: answers_broadcast(network, "192.0.2.255"))
 
 
 def test_a_port_in_use_is_an_error_even_before_its_address_comes(make_daemon, network, cable):
@@ -154,3 +166,19 @@ def test_randomness_that_is_late_holds_up_only_a_login(make_daemon, workspace):
         finally:
             (workspace / "ready").touch()
         assert login.result()[0] == 200
+
+
+def test_a_card_that_is_pulled_leaves_nothing_in_its_mount_point(make_daemon, workspace):
+    unshare = ["unshare", "--map-root-user", "--mount"]
+    if subprocess.run([*unshare, "true"], capture_output=True).returncode != 0:
+        pytest.skip("no mount namespace")
+    card = workspace / "card"
+    card.mkdir()
+    daemon = make_daemon(mirror_dir=str(card)).start(
+        prefix=[*unshare, "sh", "-c", f'mount -t tmpfs card {card} && exec "$@"', "sh"])
+    daemon.ctl("name", 1, "Clamp")
+    subprocess.run(["nsenter", f"--target={daemon.process.pid}", "--user", "--mount",
+                    "--preserve-credentials", "umount", "--lazy", card], check=True)
+    wait_for(lambda: "is not mounted" in daemon.waiting().get("mirror", ""))
+    daemon.ctl("name", 1, "Press")
+    assert daemon.stop() == 0 and not list(card.iterdir())

@@ -119,6 +119,51 @@ TEST_F(LateCard, NewerSettingsOfOurOwnLineageAreNotOverwrittenWhenOursCatchUp) {
     set(spare, "a", value);
   }
   EXPECT_EQ(card_of(spare), card);
+  const GatewayRig restarted(plant, simulated_line, spare.disk, "card");
+  EXPECT_THAT(restarted.store.failure(), HasSubstr("two different gateways"));
+  EXPECT_EQ(card_of(restarted), card);
+}
+
+TEST_F(LateCard, AUnitThatWasResetNoLongerOwnsTheCardsThatItHasHad) {
+  put_in();
+  ASSERT_EQ(awaited(), "");
+  take_out();
+  spare.await([&](auto done) { spare.store.replace([](auto& all) { all = {}; }, done); });
+  MemoryFiles at_boot = spare.disk;
+  at_boot.files.insert(card.begin(), card.end());
+  EXPECT_EQ(GatewayRig(plant, simulated_line, at_boot, "card").store.settings(),
+            old.store.settings());
+  set(spare, "a", 1);
+  put_in();
+  EXPECT_THAT(awaited(), HasSubstr("another gateway"));
+  EXPECT_EQ(card_of(spare), card);
+}
+
+TEST_F(LateCard, AResetReachesTheCardThatIsIn) {
+  old.await([&](auto done) { old.store.replace([](auto& all) { all = {}; }, done); });
+  old.run(3s);
+  EXPECT_TRUE(old.store.settings().in_factory_state());
+  EXPECT_EQ(old.disk.files["card/settings.json"], old.disk.files["state/settings.json"]);
+}
+
+TEST_F(LateCard, TheBareMountPointIsNotWrittenTo) {
+  set(spare, "a", 1);
+  spare.disk.missing_directory.clear();
+  spare.disk.mounts = 0;
+  EXPECT_THAT(awaited(), HasSubstr("the card of card is not mounted"));
+  EXPECT_EQ(card_of(spare), Card{});
+}
+
+TEST_F(LateCard, AFullCardIsSparedAndItsSuccessorIsSeenAtOnce) {
+  set(spare, "a", 1);
+  spare.disk.missing_directory.clear();
+  spare.disk.fill_disk();
+  spare.disk.operations = 0;
+  spare.run(14s);
+  EXPECT_THAT(awaited(), HasSubstr("No space left"));
+  EXPECT_EQ(spare.disk.operations, 2);
+  put_in();
+  EXPECT_THAT(awaited(), HasSubstr("another gateway"));
 }
 
 TEST_F(LateCard, OurOwnCardCatchesUpWithoutAChange) {
@@ -142,6 +187,7 @@ TEST_F(LateCard, DamagedFilesOfUnknownOriginAreLeftAlone) {
   set(spare, "a", 1);
   EXPECT_THAT(awaited(), HasSubstr("damaged settings that may be another gateway's"));
   EXPECT_EQ(card_of(spare), card);
+  EXPECT_EQ(card_of(GatewayRig(plant, simulated_line, spare.disk, "card")), card);
 }
 
 TEST_F(LateCard, AFullDiskPutsTheTakingOffAndLosesNothing) {

@@ -145,6 +145,7 @@ TEST_F(Files, AMirrorThatCannotBeWrittenIsAWarningAndCatchesUpLater) {
   };
   EXPECT_THAT(save_with_mirror(numbered(2)).trouble, HasSubstr("Read-only file system"));
   disk.before = nullptr;
+  mirrored.load();
   EXPECT_EQ(tend().trouble, "");
   EXPECT_EQ(disk.files["card/settings.json"], disk.files["state/settings.json"]);
   EXPECT_EQ(mirrored.settings(), numbered(2));

@@ -39,6 +39,7 @@ class MemoryFiles final : public base::FileSystem {
       throw std::runtime_error("cannot write to " + missing_directory);
     }
   }
+  std::size_t mounts_above(const Path& /*directory*/) override { return mounts; }
   void remove(const Path& file) override { files.erase(file); }
 
   void fill_disk() {
@@ -48,6 +49,7 @@ class MemoryFiles final : public base::FileSystem {
   std::map<std::string, std::string> files;
   std::function<void()> before;
   std::string missing_directory;
+  std::size_t mounts = 1;
   int operations = 0;
 
  private:
