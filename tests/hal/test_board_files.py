@@ -1,6 +1,7 @@
-"""The device-tree overlay compiles and applies, and agrees with the udev rule."""
+"""The device-tree overlay applies, and agrees with the udev rule and the configuration."""
 
 import fnmatch
+import json
 import re
 import subprocess
 from pathlib import Path
@@ -42,3 +43,5 @@ def test_the_overlay_gives_a_node_that_the_rule_matches(tmp_path):
 
     rule = (BOARD / "70-asigw-line-core.rules").read_text()
     assert fnmatch.fnmatch(value("linux,uio-name"), re.search(r'ATTR{name}=="(.+?)"', rule)[1])
+    circuits = json.loads((BOARD.parent / "asigw.json").read_text())["circuits"]
+    assert {each["line"]["device"] for each in circuits} == {"/dev/" + value("linux,uio-name")}
