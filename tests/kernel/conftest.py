@@ -52,10 +52,10 @@ def guest(core, dp_master, request):
 
 @pytest.fixture
 def service(guest, request):
-    if not guest.running:
+    if not (guest.running and guest.succeeds("/opt/tests/reset")):
         guest.cut_power()
         guest.switch_on()
-    guest.run("/opt/tests/reset")
+        guest.run("/opt/tests/reset")
     made = Service(guest)
     failures = request.session.testsfailed
     yield made

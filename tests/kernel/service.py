@@ -58,7 +58,7 @@ class Service:
         self.configure(**config)
         assert not self.guest.succeeds("systemctl start asigw"), "the service has started"
         assert self.show("ExecMainStatus") == "69"
-        self.wait_for_log("cannot start")
+        self.guest.run("journalctl --sync")
         return self.log
 
     def stop(self):
@@ -72,7 +72,8 @@ class Service:
         return self.guest.run(f"systemctl show --value --property {name} asigw")
 
     def journal(self, match):
-        return self.guest.run(f"journalctl -q -o cat --after-cursor '{self.cursor}' {match}")
+        # --after-cursor would skip the first entry that matches.
+        return self.guest.run(f"journalctl -q -o cat --cursor '{self.cursor}' {match}")
 
     @property
     def log(self):

@@ -8,7 +8,8 @@ DENIED = "Operation not permitted"
 
 
 def slcan(device):
-    return {"driver": "slcan", "device": device}
+    """At the only rate that the gadget's own end has."""
+    return {"driver": "slcan", "device": device, "serial_baud": 9600}
 
 
 def plug_in_gadget(guest):
@@ -31,6 +32,12 @@ def test_an_acm_adapter(service, guest):
 
 
 def test_a_serial_driver_without_a_fixed_number_needs_the_documented_drop_in(service, guest):
+    service.drop_in("SupplementaryGroups=dialout")
+    service.start(devicenet=slcan("/dev/ttyGS0"))
+    plug_in_gadget(guest)
+    service.wait_for_log(DENIED)
+    guest.run("/opt/tests/reset")
+
     example = documented("bring-up.md", "modprobe@sc16is7xx")
     service.drop_in("SupplementaryGroups=dialout\n" + example.replace("sc16is7xx", "g_serial"))
     guest.run("modprobe dummy_hcd")

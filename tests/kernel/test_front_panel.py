@@ -1,18 +1,19 @@
 """The panel on the kernel's GPIO and character LCD drivers."""
 import pytest
 
+from harness import ROOT
 from machine import wait_for
 
 LEDS = {"power": 0, "config_error": 1, "prj_mode": 2}
 BUTTONS = {"mode": 8, "set": 9, "ok": 10, "esc": 11}
-GPIO = {"gpio_chip": "/dev/gpiochip0", "leds": LEDS, "buttons": BUTTONS}
+GPIO = {"gpio_chip": "/dev/asigw-gpio", "leds": LEDS, "buttons": BUTTONS}
 CONFIGURATION_MODE = set(LEDS)
 
 
 class SimulatedChip:
     """gpio-sim. Its lines are low until something pulls them up, as a floating one may be."""
     SETUP = "/sys/kernel/config/gpio-sim/panel"
-    LINES = "/sys/bus/gpio/devices/gpiochip0/sim_gpio"
+    LINES = "/sys/devices/platform/gpio-sim.*/gpiochip*/sim_gpio"
 
     def __init__(self, guest):
         self.guest = guest
@@ -31,8 +32,11 @@ class SimulatedChip:
         levels = self.read(LEDS.values(), "value")
         return {name for name, level in zip(LEDS, levels) if level == "1"}
 
+    def pull(self, line, direction):
+        self.guest.run(f"tee {self.LINES}{line}/pull", f"pull-{direction}")
+
     def hold(self, button):
-        self.guest.run(f"echo pull-down >{self.LINES}{BUTTONS[button]}/pull")
+        self.pull(BUTTONS[button], "down")
 
 
 class Expander:
@@ -64,7 +68,8 @@ def await_lit(chip, leds):
 
 @pytest.fixture(autouse=True)
 def rules(service, guest):
-    service.add_udev_rule(guest.run("cat /usr/share/asigw/board/70-asigw-panel.rules") + "\n")
+    shipped = (ROOT / "config/board/70-asigw-panel.rules").read_text()
+    service.add_udev_rule(shipped.replace('"gpiochip0"', '"gpiochip*"'))
 
 
 def test_leds_buttons_and_display(service, guest):
@@ -86,7 +91,7 @@ def test_buttons_that_are_active_high_are_pulled_down(service, guest):
     chip = SimulatedChip(guest)
     chip.plug()
     for line in BUTTONS.values():
-        guest.run(f"echo pull-up >{chip.LINES}{line}/pull")
+        chip.pull(line, "up")
     guest.run("udevadm settle")
     service.start(panel={**GPIO, "buttons_active_low": False})
     assert chip.read(BUTTONS.values(), "pull") == ["pull-down"] * 4

@@ -6,8 +6,6 @@ import pytest
 from machine import wait_for
 from service import on_core
 
-DRIVER = "/sys/bus/platform/drivers/uio_pdrv_genirq"
-
 
 def load(guest, names, core):
     guest.run(f"modprobe board_uio names={','.join(names)} core={core}; udevadm settle")
@@ -38,9 +36,9 @@ def test_a_core_whose_driver_loads_late_is_taken_up_and_may_go_again(service, gu
     guest.run("modprobe board_uio")
     service.switch_on().close()
 
-    guest.run(f"echo uio_pdrv_genirq.0 >{DRIVER}/unbind")
+    guest.run("rmmod board_uio")
     service.await_waiting("circuit 1", "circuit 2")
-    guest.run(f"echo uio_pdrv_genirq.0 >{DRIVER}/bind")
+    guest.run("modprobe board_uio")
     service.switch_on().close()
     service.await_waiting()
     service.assert_never_restarted()
