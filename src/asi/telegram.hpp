@@ -54,7 +54,10 @@ namespace call {
 /// `outputs` is at host level (1 = on); the wire carries it inverted.
 Request data(SlaveAddress address, bool extended, std::uint8_t outputs);
 Request parameter(SlaveAddress address, bool extended, std::uint8_t value);
-Request command(SlaveAddress address, Command code);
+constexpr Request command(SlaveAddress address, Command code) {
+  const unsigned info = static_cast<unsigned>(code) ^ (address.is_b() ? side_bit : 0U);
+  return {true, address.number(), static_cast<std::uint8_t>(info)};
+}
 /// These two go to the slave at address 0.
 Request assign_address(SlaveAddress target);
 Request write_id1(std::uint8_t value);
@@ -69,10 +72,28 @@ inline constexpr Request enter_programming_mode{true, 0, 0b11101};
 inline constexpr int request_frame_bits = 14;
 inline constexpr int response_frame_bits = 7;
 
-std::uint16_t encode_request(Request request);
-std::uint8_t encode_response(std::uint8_t nibble);
-/// Empty if the start, parity or end bit is wrong.
-std::optional<Request> decode_request(std::uint16_t frame);
-std::optional<std::uint8_t> decode_response(std::uint8_t frame);
+constexpr unsigned frame_around(unsigned payload) {
+  // Not std::popcount, which is a library call on most builds.
+  return payload << 2 | __builtin_parity(payload) << 1 | 1U;
+}
+
+constexpr std::uint16_t encode_request(Request request) {
+  return static_cast<std::uint16_t>(frame_around(request.payload()));
+}
+
+constexpr std::uint8_t encode_response(std::uint8_t nibble) {
+  return static_cast<std::uint8_t>(frame_around(nibble & 0xFU));
+}
+
+/// These two are empty if the start, parity or end bit is wrong.
+constexpr std::optional<Request> decode_request(std::uint16_t frame) {
+  const Request request = Request::from_payload(frame >> 2U);
+  return encode_request(request) == frame ? std::optional(request) : std::nullopt;
+}
+
+constexpr std::optional<std::uint8_t> decode_response(std::uint8_t frame) {
+  const auto nibble = static_cast<std::uint8_t>(frame >> 2U & 0xFU);
+  return encode_response(nibble) == frame ? std::optional(nibble) : std::nullopt;
+}
 
 }  // namespace asigw::asi

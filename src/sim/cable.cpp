@@ -1,6 +1,7 @@
 #include "sim/cable.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "asi/transfer/kind.hpp"
@@ -14,12 +15,12 @@ Echo Cable::transmit(std::uint16_t frame, asi::Time now) {
   if (!request || faults_.power_failure) {
     return echo;
   }
-  const std::vector<Slave*>& addressed = listeners(*request);
+  const std::span<Slave* const> addressed = listeners(*request);
   // Calls mostly go up through the addresses.
-  for (const Slave* const next : index_[(request->number + 2) % 32]) {
+  for (const Slave* const next : numbered((request->number + 3) % 32)) {
     __builtin_prefetch(next);
   }
-  for (const Slave* const next : index_[(request->number + 1) % 32]) {
+  for (const Slave* const next : numbered((request->number + 1) % 32)) {
     next->prefetch();
   }
   for (Slave* const slave : addressed) {
@@ -46,28 +47,31 @@ Echo Cable::transmit(std::uint16_t frame, asi::Time now) {
   return echo;
 }
 
-const std::vector<Slave*>& Cable::listeners(asi::Request request) {
+std::span<Slave* const> Cable::listeners(asi::Request request) {
   if (std::exchange(index_stale_, false)) {
-    for (auto& slaves : index_) {
-      slaves.clear();
+    starts_ = {};
+    for (const Slave& slave : slaves_) {
+      ++starts_[slave.number() + 1];
     }
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    index_.resize(slaves_.size());
+    auto places = starts_;
     for (Slave& slave : slaves_) {
-      index_[slave.number()].push_back(&slave);
-      index_.back().push_back(&slave);
+      index_[places[slave.number()]++] = &slave;
     }
   }
   if (request == asi::call::broadcast_reset) {
     index_stale_ = true;
-    return index_.back();
+    return index_;
   }
-  return index_[request.number];
+  return numbered(request.number);
 }
 
 void Cable::join_group(Slave& slave) {
   GroupFunction* const part = slave.group_function();
   part->join(nullptr, 0);
   for (unsigned place = 0; place < std::min<unsigned>(4, slave.number()); ++place) {
-    for (Slave* const lowest : index_[slave.number() - place]) {
+    for (Slave* const lowest : numbered(slave.number() - place)) {
       const unsigned size = asi::group_size(lowest->profile());
       if (place < size &&
           (lowest == &slave || asi::is_group_part(slave.profile(), size - 1 - place))) {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <list>
 #include <random>
+#include <span>
 #include <vector>
 
 #include "asi/line.hpp"
@@ -56,12 +57,17 @@ class Cable {
 
   /// Connects an address of an S-6.0 slave to the lowest one, for the call at hand.
   void join_group(Slave& slave);
-  const std::vector<Slave*>& listeners(asi::Request request);
+  std::span<Slave* const> listeners(asi::Request request);
+  std::span<Slave* const> numbered(unsigned number) const {
+    return std::span(index_).subspan(starts_[number], starts_[number + 1] - starts_[number]);
+  }
 
   OutputRecord output_changes_;
   std::list<Slave> slaves_;
-  /// The slaves by address number, and at the end all of them. Stale once one may have moved.
-  std::array<std::vector<Slave*>, 33> index_;
+  /// The slaves in the order of their numbers, and where each number starts. Stale once one may
+  /// have moved.
+  std::vector<Slave*> index_;
+  std::array<std::uint16_t, 33> starts_{};
   bool index_stale_ = true;
   Wiring wiring_;
   asi::LineFaults faults_;

@@ -1,6 +1,7 @@
 #include "sim/line_model.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 namespace asigw::sim {
@@ -216,6 +217,10 @@ asi::Time LineModel::next_interrupt() const {
   }
   Position ahead = position_;
   for (unsigned cycle = 0; cycle <= reg::queue_size; ++cycle) {
+    if (notifying_.empty() && ahead.step < management_step) {
+      const auto numbers = static_cast<std::uint32_t>(enabled_.bits() | enabled_.bits() >> 32);
+      slot += slot_time() * std::popcount(numbers >> std::exchange(ahead.step, management_step));
+    }
     while (const auto transaction = next_in_cycle(ahead)) {
       if (transaction->notify) {
         return slot + response_end;
@@ -273,7 +278,10 @@ Word LineModel::read(Word offset) const {
 
 void LineModel::write(Word offset, Word value) {
   if (offset >= reg::table && offset < reg::table + 4 * reg::table_size) {
-    table_[(offset - reg::table) / 4] = value;
+    const asi::SlaveAddress entry((offset - reg::table) / 4);
+    table_[entry.index()] = value;
+    enabled_.set(entry, (value & reg::entry_enabled) != 0);
+    notifying_.set(entry, (value & reg::entry_notify) != 0);
     return;
   }
   switch (offset) {

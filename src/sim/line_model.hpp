@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "asi/line.hpp"
+#include "asi/slave_list.hpp"
 #include "hal/line_registers.hpp"
 #include "sim/cable.hpp"
 
@@ -73,6 +74,8 @@ class LineModel {
   asi::Time fed_at_{};
 
   std::array<Word, hal::reg::table_size> table_{};
+  asi::SlaveList enabled_;    ///< in the table
+  asi::SlaveList notifying_;  ///< likewise
   std::array<Word, hal::reg::queue_size> queue_{};
   unsigned queue_added_ = 0;
   std::array<Word, hal::reg::ring_size> ring_{};

@@ -43,7 +43,7 @@ def port(workspace):
     ({"baud": 93750}, "the port makes 115200 bit/s when asked for 93750"),
     ({"rs485": "rts_low"}, "cannot switch an RS-485 transceiver with RTS low to send"),
 ])
-def test_what_the_driver_changes_silently_is_refused(make_daemon, workspace, port, setting, message):
+def test_what_the_driver_changes_is_refused(make_daemon, workspace, port, setting, message):
     daemon = make_daemon(profibus=port.section(**setting))
     daemon.spawn(env=preloading(workspace, UART_16550)).wait_for_log(message)
     assert daemon.process.wait(PATIENCE) == 69
