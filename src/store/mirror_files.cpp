@@ -112,7 +112,7 @@ void MirrorFiles::write(const SettingsRecord& ours) {
     looks_to_skip_ = looks_between_failed_writes;
     throw;
   }
-  seen_ = {{text, text}};
+  seen_ = Copies::Content{.texts = {text, text}};
   generation_ = ours.generation;
 }
 
