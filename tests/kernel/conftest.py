@@ -46,7 +46,9 @@ def guest(core, dp_master, request):
     machine.switch_on()
     machine.write(f"{DROP_INS}/patient.conf", PATIENT_UNIT)
     machine.run(f"head -c {package.stat().st_size} /dev/vdc >/root/asigw.deb")
-    machine.run("dpkg -i /root/asigw.deb; sync")
+    # At the worst moment, udev reads our rule before its group has been made.
+    machine.run("dpkg --unpack /root/asigw.deb; udevadm control --reload; udevadm control --ping")
+    machine.run("dpkg --configure asigw; sync")
     return machine
 
 
