@@ -132,10 +132,14 @@ class Machine:
             self.process.kill()
             self.process.wait()
 
-    def qmp(self, command, **arguments):
+    def ask_qemu(self, command, **arguments):
         self.monitor.send({"execute": command, "arguments": arguments})
         while "event" in (answer := self.monitor.receive()):
             pass
+        return answer
+
+    def qmp(self, command, **arguments):
+        answer = self.ask_qemu(command, **arguments)
         assert "return" in answer, answer
         return answer["return"]
 

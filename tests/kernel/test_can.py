@@ -119,7 +119,7 @@ def usb_adapter(guest, path):
     finally:
         guest.qmp("device_del", id="adapter")
         wait_for(lambda: not guest.succeeds("test -e /dev/ttyUSB0"), "the adapter to go")
-        guest.qmp("chardev-remove", id="usb")
+        wait_for(lambda: "return" in guest.ask_qemu("chardev-remove", id="usb"), "QEMU to let go")
         adapter.unplug()
 
 
